@@ -1,0 +1,77 @@
+"""Design actions on an isolated frame: NTC08 modal response-spectrum analysis (§7.3.3, §7.10.5)."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from math import pi, sqrt
+
+import numpy as np
+from scipy.optimize import brentq
+
+from seisrel_hpc.buildings.frame import skeleton
+from seisrel_hpc.buildings.parameters import Frame, Isolators
+from seisrel_hpc.hazard.ntc import Spectrum
+from seisrel_hpc.model.assembly import assemble
+from seisrel_hpc.model.modes import modes
+from seisrel_hpc.units import G
+
+ACCIDENTAL_ECCENTRICITY = 0.05
+FRAME_DAMPING = 0.05
+SMALLEST_SLIDE = 1e-3
+
+
+@dataclass(frozen=True)
+class EquivalentLinear:
+    """The bearings' secant properties at their design displacement."""
+
+    displacement: float
+    period: float
+    damping: float
+
+
+def equivalent_linear(spectrum: Spectrum, radius: float, friction: float) -> EquivalentLinear:
+    """K_eff = W/R + μW/d and ξ = (2/π)·μ/(μ + d/R), at the d that the spectrum gives back."""
+
+    def at(slide: float) -> EquivalentLinear:
+        period = 2 * pi / sqrt(G * (1 / radius + friction / slide))
+        return EquivalentLinear(slide, period, 2 / pi * friction / (friction + slide / radius))
+
+    def excess(slide: float) -> float:
+        trial = at(slide)
+        sa = G * float(spectrum.sa(trial.period, trial.damping))
+        return sa * (trial.period / (2 * pi)) ** 2 - slide
+
+    if excess(SMALLEST_SLIDE) <= 0:
+        return at(SMALLEST_SLIDE)
+    return at(brentq(excess, SMALLEST_SLIDE, 100.0))
+
+
+def seismic_forces(
+    frame: Frame, isolators: Isolators, spectrum: Spectrum, bearings: EquivalentLinear
+) -> np.ndarray:
+    """(combinations, members, 6): magnitudes of the elastic basic forces.
+
+    The combinations are four positions of the mass, each with 100% + 30% either way.
+    """
+    secant = replace(isolators, stiffness_ratio=(isolators.period / bearings.period) ** 2)
+    combinations = []
+    for shift in product((-ACCIDENTAL_ECCENTRICITY, ACCIDENTAL_ECCENTRICITY), repeat=2):
+        eccentricity = (frame.eccentricity[0] + shift[0], frame.eccentricity[1] + shift[1])
+        structure = skeleton(replace(frame, eccentricity=eccentricity), secant).structure
+        found = modes(structure)
+        # Only the isolation modes have the bearings' damping (§7.10.5.3.2).
+        damping = np.where(found.periods >= 0.8 * bearings.period, bearings.damping, FRAME_DAMPING)
+        sd = G * spectrum.sa(found.periods, damping) * (found.periods / (2 * pi)) ** 2
+        forces = assemble(structure).member_forces @ found.shapes
+        x, y = (cqc(forces * found.participation[d] * sd, found.periods, damping) for d in (0, 1))
+        combinations += [x + 0.3 * y, 0.3 * x + y]
+    return np.array(combinations).reshape(len(combinations), -1, 6)
+
+
+def cqc(peaks: np.ndarray, periods: np.ndarray, damping: np.ndarray) -> np.ndarray:
+    """Complete quadratic combination of (responses, modes), by Der Kiureghian (1981)."""
+    r = periods[:, None] / periods
+    a, b = damping[:, None], damping
+    correlation = (8 * np.sqrt(a * b) * (a + r * b) * r**1.5) / (
+        (1 - r**2) ** 2 + 4 * a * b * r * (1 + r**2) + 4 * (a**2 + b**2) * r**2
+    )
+    return np.sqrt(np.maximum(((peaks @ correlation) * peaks).sum(axis=1), 0.0))

@@ -1,0 +1,75 @@
+"""The fewest bars that carry the design moments and meet the limits of NTC08 §7.4.6."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from seisrel_hpc.buildings.parameters import DesignBasis, Materials
+from seisrel_hpc.buildings.sections import BeamSection, ColumnSection
+from seisrel_hpc.units import MPA
+
+COLUMN_STEEL = (0.01, 0.04)
+LARGEST_BAR_SPACING = 0.25
+
+
+class SectionTooSmall(Exception):
+    """No reinforcement within the code's limits is enough."""
+
+
+@dataclass(frozen=True)
+class Reinforced:
+    section: BeamSection | ColumnSection
+    utilisation: float
+    """Design action over design strength, in the combination that governs."""
+
+
+def reinforce_beam(
+    size: tuple[float, float],
+    hogging: float,
+    sagging: float,
+    materials: Materials,
+    basis: DesignBasis,
+) -> Reinforced:
+    """1.4/fyk < ρ < ρ' + 3.5/fyk and ρ' ≥ ρ/2 on either face, with at most 4% on one."""
+    top = bottom = 2
+    while True:
+        section = BeamSection(*size, basis.cover, basis.bar_diameter, top, bottom)
+        ratios = section.steel_ratio(top), section.steel_ratio(bottom)
+        if max(ratios) > 0.04:
+            raise SectionTooSmall(f"{max(hogging, sagging) / 1e3:.0f} kN·m needs over 4% of steel")
+        least = max(
+            1.4 * MPA / materials.fyk, max(ratios) / 2, max(ratios) - 3.5 * MPA / materials.fyk
+        )
+        used = (
+            hogging / section.hogging(materials.design),
+            sagging / section.sagging(materials.design),
+        )
+        if used[0] > 1 or ratios[0] < least:
+            top += 1
+        elif used[1] > 1 or ratios[1] < least:
+            bottom += 1
+        else:
+            return Reinforced(section, max(used))
+
+
+def reinforce_column(
+    sides: tuple[float, float],
+    compression: np.ndarray,
+    moments: np.ndarray,
+    materials: Materials,
+    basis: DesignBasis,
+) -> Reinforced:
+    """For every pair of ``compression`` (n) and ``moments`` (2, n)."""
+    bars = max(2, 1 + ceil((max(sides) - 2 * basis.cover) / LARGEST_BAR_SPACING))
+    while True:
+        section = ColumnSection(sides, basis.cover, basis.bar_diameter, bars)
+        if section.steel_ratio > COLUMN_STEEL[1]:
+            raise SectionTooSmall(
+                f"{compression.max() / 1e3:.0f} kN and {np.abs(moments).max() / 1e3:.0f} kN·m "
+                "need over 4% of steel"
+            )
+        used = float(section.utilisation(materials.design, compression, moments).max())
+        if used <= 1 and section.steel_ratio >= COLUMN_STEEL[0]:
+            return Reinforced(section, used)
+        bars += 1

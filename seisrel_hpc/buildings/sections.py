@@ -1,0 +1,103 @@
+"""Flexural strength of rectangular reinforced concrete sections, by strain compatibility."""
+
+from dataclasses import dataclass
+from math import pi
+
+import numpy as np
+
+from seisrel_hpc.buildings.parameters import Strengths
+
+STEEL_MODULUS = 200e9
+CRUSHING_STRAIN = 0.0035
+BLOCK_DEPTH = 0.8
+
+
+@dataclass(frozen=True)
+class Bending:
+    """A section seen in one plane of bending. Bar depths run from the compressed face."""
+
+    width: float
+    depth: float
+    bar_depths: tuple[float, ...]
+    bar_areas: tuple[float, ...]
+
+    def tension(self, strengths: Strengths) -> float:
+        return sum(self.bar_areas) * strengths.steel
+
+    def squash(self, strengths: Strengths) -> float:
+        return self.width * self.depth * strengths.concrete + self.tension(strengths)
+
+    def moment(self, strengths: Strengths, compression: np.ndarray | float = 0.0) -> np.ndarray:
+        """Ultimate moment about mid-depth under an axial compression; zero beyond the axial range.
+
+        Rectangular stress block (NTC08 §4.1.2.1.2), elastic-perfectly-plastic steel.
+        """
+        neutral = self.depth * np.geomspace(1e-4, 1e2, 1200)
+        depths, areas = np.array(self.bar_depths), np.array(self.bar_areas)
+        strain = CRUSHING_STRAIN * (1 - depths / neutral[:, None])
+        bars = areas * np.clip(STEEL_MODULUS * strain, -strengths.steel, strengths.steel)
+        block = np.minimum(BLOCK_DEPTH * neutral, self.depth)
+        concrete = strengths.concrete * self.width * block
+        moments = concrete * (self.depth - block) / 2 + bars @ (self.depth / 2 - depths)
+        return np.interp(compression, concrete + bars.sum(axis=1), moments, left=0.0, right=0.0)
+
+
+@dataclass(frozen=True)
+class BeamSection:
+    width: float
+    depth: float
+    cover: float
+    bar_diameter: float
+    top_bars: int
+    bottom_bars: int
+
+    def steel_ratio(self, bars: int) -> float:
+        return bars * pi * self.bar_diameter**2 / 4 / (self.width * self.depth)
+
+    def hogging(self, strengths: Strengths) -> float:
+        return self._moment(strengths, self.bottom_bars, self.top_bars)
+
+    def sagging(self, strengths: Strengths) -> float:
+        return self._moment(strengths, self.top_bars, self.bottom_bars)
+
+    def _moment(self, strengths: Strengths, compressed: int, stretched: int) -> float:
+        bar = pi * self.bar_diameter**2 / 4
+        depths = (self.cover, self.depth - self.cover)
+        section = Bending(self.width, self.depth, depths, (compressed * bar, stretched * bar))
+        return float(section.moment(strengths))
+
+
+@dataclass(frozen=True)
+class ColumnSection:
+    """The same number of evenly spaced bars on each face, corners included."""
+
+    sides: tuple[float, float]
+    cover: float
+    bar_diameter: float
+    bars_per_face: int
+
+    @property
+    def bars(self) -> int:
+        return 4 * (self.bars_per_face - 1)
+
+    @property
+    def steel_ratio(self) -> float:
+        return self.bars * pi * self.bar_diameter**2 / 4 / (self.sides[0] * self.sides[1])
+
+    def swaying(self, direction: int) -> Bending:
+        """The section as a sway along x (0) or y (1) bends it."""
+        depth, width = self.sides[direction], self.sides[1 - direction]
+        counts = np.array([self.bars_per_face, *[2] * (self.bars_per_face - 2), self.bars_per_face])
+        depths = np.linspace(self.cover, depth - self.cover, self.bars_per_face)
+        return Bending(width, depth, tuple(depths), tuple(counts * pi * self.bar_diameter**2 / 4))
+
+    def utilisation(
+        self, strengths: Strengths, compression: np.ndarray, moments: np.ndarray
+    ) -> np.ndarray:
+        """Biaxial check of EN 1992-1-1 §5.8.9; ``moments`` is (2, ...), for sway along x and y."""
+        ratio = compression / self.swaying(0).squash(strengths)
+        exponent = np.interp(ratio, [0.1, 0.7, 1.0], [1.0, 1.5, 2.0])
+        capacity = np.array([self.swaying(d).moment(strengths, compression) for d in (0, 1)])
+        shares = np.abs(moments) / np.maximum(capacity, 1e-9)
+        total = (shares**exponent).sum(axis=0) ** (1 / exponent)
+        return np.where(capacity.min(axis=0) > 0, total, np.inf)

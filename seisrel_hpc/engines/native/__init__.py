@@ -1,0 +1,1 @@
+"""The fast engine: a linear frame, condensed once, on which bearings and hinges act as forces."""

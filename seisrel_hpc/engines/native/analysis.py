@@ -1,0 +1,112 @@
+"""One time-history analysis on a condensed frame: gravity, the time loop and its ladder."""
+
+from math import inf
+
+import numpy as np
+
+from seisrel_hpc.engines.native import bearings
+from seisrel_hpc.engines.native.arrays import HingeWork, State, Work
+from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.timeloop import REACHED, STUCK, advance
+from seisrel_hpc.engines.protocol import SUBSTEPS, substeps
+from seisrel_hpc.model.hinges import largest_rotations
+from seisrel_hpc.model.structure import Structure
+
+
+class Analysis:
+    def __init__(self, condensed: Condensed, structure: Structure) -> None:
+        self.condensed = condensed
+        self.bearings = condensed.bearings(structure.bearings)
+        self.retries = 0
+        count, _, slides = self.bearings.slides.shape
+        n, m = condensed.size, slides + 3 * count
+        h, s = len(condensed.hinge_offset), len(condensed.springs.stiffness)
+        zeros = np.zeros
+        self.state = State(
+            *zeros((3, n)),
+            load=condensed.gravity.copy(),
+            excess=zeros((2, m)),
+            slip=zeros((count, 2)),
+            plastic=zeros(s),
+            side=zeros(s, np.int64),
+            hinge_offset=condensed.hinge_offset.copy(),
+            peak_drift=zeros(2 * len(structure.storeys)),
+            peak_acceleration=zeros(2 * len(structure.floors)),
+            peak_bearing=zeros(4),
+        )
+        gauges = zeros(max(len(condensed.frame.drift_slot), 2 * len(structure.floors)))
+        self.work = Work(
+            *zeros((5, n)),
+            *zeros((7, m)),
+            *zeros((2, slides, slides)),
+            bearing=zeros((count, bearings.COLUMNS)),
+            gauges=gauges,
+        )
+        self.hinge_work = HingeWork(
+            elastic=zeros(h),
+            deformation=zeros(h),
+            force=zeros(s),
+            push=zeros(h),
+            displacement=zeros(n),
+            flow=zeros(s),
+            active=zeros(s, np.uint64),
+            factor=np.empty(s * (s + 1) // 2),
+            counts=zeros(2, np.int64),
+            reference=zeros(n),
+            safe_radius=zeros(1),
+        )
+
+    def apply_gravity(self) -> int:
+        _, verdict = self.advance(np.zeros((1, 3)), inf)
+        self.state.excess[1] = self.state.excess[0]
+        return verdict
+
+    def advance(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
+        """One step to each row of ``ground``, with no ladder."""
+        frame, springs = self.condensed.frame, self.condensed.springs
+        stepper = self.condensed.stepper(time_step)
+        scratch = (self.work, self.hinge_work)
+        return advance(frame, self.bearings, springs, stepper, self.state, *scratch, ground)
+
+    def climb(self, ends: np.ndarray, time_step: float) -> int:
+        """Cross the step between two rows of ground acceleration in ever finer sub-steps."""
+        self.retries += 1
+        saved = [array.copy() for array in self.state]
+        for parts in SUBSTEPS:
+            self.state.excess[1] = self.state.excess[0]
+            _, verdict = self.advance(substeps(ends, parts), time_step / parts)
+            if verdict != STUCK:
+                return verdict
+            for array, copy in zip(self.state, saved, strict=True):
+                array[...] = copy
+        return STUCK
+
+    def shake(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
+        """From the first row of ``ground`` to the last. Returns the steps done and the verdict."""
+        done, verdict = 0, REACHED
+        while verdict == REACHED and done < len(ground) - 1:
+            steps, verdict = self.advance(ground[done + 1 :], time_step)
+            done += steps
+            if verdict == STUCK:
+                verdict = self.climb(ground[done : done + 2], time_step)
+                done += verdict != STUCK
+        return done, verdict
+
+    def responses(self) -> dict[str, np.ndarray]:
+        state = self.state
+        return {
+            "drift": state.peak_drift.reshape(-1, 2),
+            "floor_acceleration": state.peak_acceleration.reshape(-1, 2),
+            "isolator_displacement": state.peak_bearing[:2],
+            "isolator_resultant": state.peak_bearing[2],
+            "isolator_uplift": state.peak_bearing[3],
+            "residual_hinge_rotation": self._residual_rotations(),
+        }
+
+    def _residual_rotations(self) -> np.ndarray:
+        springs = self.condensed.springs
+        places = (springs.first.astype(int)[:, None] + np.arange(3)).ravel()
+        size = len(self.condensed.hinge_offset)
+        fitted = np.bincount(places, (springs.arm * self.state.plastic[:, None]).ravel(), size)
+        weights = np.bincount(places, (springs.arm**2).ravel(), size)
+        return largest_rotations(self.condensed.hinges, fitted / np.maximum(weights, 1e-300))

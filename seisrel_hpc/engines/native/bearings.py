@@ -1,0 +1,196 @@
+"""Equilibrium between the linear frame and its bearings, within one time step.
+
+The unknowns are the bearings' forces in excess of their sticking stiffness. Newton's method runs
+on the few independent slides, with each bearing's vertical force eliminated through its own
+flexibility. The weak couplings that remain converge by substitution.
+"""
+
+from math import inf, sqrt
+
+import numpy as np
+
+from seisrel_hpc.compiled import step
+from seisrel_hpc.engines.native.arrays import Bearings, State, Stepper, Work
+from seisrel_hpc.engines.native.pendulum import Axis, Shear, Surface, rail, rise, sphere
+from seisrel_hpc.engines.native.products import add_dense, clear, copy, solve_in_place
+from seisrel_hpc.model.structure import SLIDE_LIMIT
+
+TOLERANCE = 1e-7
+"""On the last correction of any interface displacement, m."""
+
+MOST_ITERATIONS = 60
+
+# Columns of Work.bearing; the first four come in pairs, x then y.
+SLIDE, SLIP, LIFT, SHEAR, GAP = 0, 2, 4, 6, 8
+COLUMNS = 9
+
+
+@step
+def _axis(
+    bearings: Bearings, state: State, work: Work, rate: float, b: int, direction: int
+) -> Axis:
+    count, _, slides = bearings.slides.shape
+    slide = offset = 0.0
+    for j in range(slides):
+        slide += bearings.slides[b, direction, j] * work.interface[j]
+        offset += bearings.slides[b, direction, j] * work.velocity_offset[j]
+    slope = work.interface[slides + count + 2 * b + direction]
+    return Axis(slide, rate * slide + offset, slope, state.slip[b, direction])
+
+
+@step
+def _respond(
+    bearings: Bearings, b: int, x: Axis, y: Axis, opening: float, rate: float
+) -> tuple[Shear, Shear, float, float, float]:
+    """Shear along x and y, the gap (negative in contact), and the gradient of the rise."""
+    radius = bearings.radius[b]
+    if bearings.coupled[b]:
+        height, gx = rise(radius, x.slide**2 + y.slide**2)
+        gy = gx
+    else:
+        height, gx = rise(radius, x.slide**2)
+        more, gy = rise(radius, y.slide**2)
+        height += more
+    gap = opening - height
+    if gap > 0.0:
+        return Shear(0.0, x.slide, 0.0, 0.0, 0.0), Shear(0.0, y.slide, 0.0, 0.0, 0.0), gap, 0.0, 0.0
+    compression = -bearings.vertical_stiffness[b] * gap
+    surface = Surface(
+        radius,
+        bearings.stiffness[b],
+        bearings.fast_friction[b],
+        bearings.slow_friction[b],
+        bearings.rate[b],
+    )
+    if bearings.coupled[b]:
+        qx, qy = sphere(surface, compression, x, y, rate)
+    else:
+        qx, qy = rail(surface, compression, x, rate), rail(surface, compression, y, rate)
+    return qx, qy, gap, gx * x.slide, gy * y.slide
+
+
+@step
+def _linearise(bearings: Bearings, stepper: Stepper, state: State, work: Work, b: int) -> None:
+    """Add bearing ``b`` to the residual (in ``correction``) and to the tangent of the slides."""
+    count, _, slides = bearings.slides.shape
+    z = slides + b
+    x = _axis(bearings, state, work, stepper.rate, b, 0)
+    y = _axis(bearings, state, work, stepper.rate, b, 1)
+    qx, qy, gap, gx, gy = _respond(bearings, b, x, y, work.interface[z], stepper.rate)
+    k, kv = bearings.stiffness[b], bearings.vertical_stiffness[b]
+    compression = max(-kv * gap, 0.0)
+    own = kv * stepper.interface_flexibility[z, z]
+    vertical = -compression - kv * work.interface[z] - work.excess[z]
+    work.correction[z] = vertical / max(1.0 - own, 1e-3) if gap > 0.0 else vertical
+    work.correction[slides + count + 2 * b] += compression * x.slide
+    work.correction[slides + count + 2 * b + 1] += compression * y.slide
+
+    # The compression changes with the vertical correction, and as a further slide lifts the frame.
+    fx = qx.force - k * x.slide + qx.per_compression * own * vertical
+    fy = qy.force - k * y.slide + qy.per_compression * own * vertical
+    px, py = kv * (1.0 - own) * gx, kv * (1.0 - own) * gy
+    xx, xy = (
+        qx.per_slide - k + qx.per_compression * px,
+        qx.per_cross_slide + qx.per_compression * py,
+    )
+    yy, yx = (
+        qy.per_slide - k + qy.per_compression * py,
+        qy.per_cross_slide + qy.per_compression * px,
+    )
+    shape = bearings.slides
+    for i in range(slides):
+        ax, ay = shape[b, 0, i], shape[b, 1, i]
+        work.correction[i] += ax * fx + ay * fy
+        for j in range(slides):
+            work.tangent[i, j] += (ax * xx + ay * yx) * shape[b, 0, j]
+            work.tangent[i, j] += (ax * xy + ay * yy) * shape[b, 1, j]
+    kept = work.bearing
+    kept[b, SLIDE], kept[b, SLIDE + 1] = x.slide, y.slide
+    kept[b, SLIP], kept[b, SLIP + 1] = qx.slip, qy.slip
+    kept[b, LIFT], kept[b, LIFT + 1] = kv * gx, kv * gy
+    kept[b, SHEAR], kept[b, SHEAR + 1] = qx.force, qy.force
+    kept[b, GAP] = gap
+
+
+@step
+def _correct(bearings: Bearings, stepper: Stepper, state: State, work: Work) -> None:
+    """Leave the next change of the excess forces in ``work.correction``."""
+    count, _, slides = bearings.slides.shape
+    flexibility, correction = stepper.interface_flexibility, work.correction
+    for i in range(len(correction)):
+        correction[i] = -work.excess[i]
+    for i in range(slides):
+        for j in range(slides):
+            work.tangent[i, j] = 0.0
+    for b in range(count):
+        _linearise(bearings, stepper, state, work, b)
+    for k in range(slides):
+        pushed = 0.0
+        for j in range(slides, len(correction)):
+            pushed += flexibility[k, j] * correction[j]
+        for i in range(slides):
+            correction[i] -= work.tangent[i, k] * pushed
+    for i in range(slides):
+        for j in range(slides):
+            total = 1.0 if i == j else 0.0
+            for k in range(slides):
+                total += work.tangent[i, k] * flexibility[k, j]
+            work.system[i, j] = total
+    solve_in_place(work.system, correction)
+    for j in range(slides):
+        moved = 0.0
+        for k in range(slides):
+            moved -= flexibility[j, k] * correction[k]
+        for b in range(count):
+            lift = work.bearing[b, LIFT] * bearings.slides[b, 0, j]
+            lift += work.bearing[b, LIFT + 1] * bearings.slides[b, 1, j]
+            correction[slides + b] -= lift * moved
+
+
+@step
+def solve_bearings(bearings: Bearings, stepper: Stepper, state: State, work: Work) -> bool:
+    """Improve ``work.excess`` until it suits ``work.free``, the interface without those forces."""
+    copy(work.free, work.interface)
+    add_dense(stepper.interface_flexibility, work.excess, -1.0, work.interface)
+    moved, previous, relaxation = work.moved, work.previous, 1.0
+    clear(previous)
+    for _ in range(MOST_ITERATIONS):
+        _correct(bearings, stepper, state, work)
+        clear(moved)
+        add_dense(stepper.interface_flexibility, work.correction, -1.0, moved)
+        square = along = before = 0.0
+        for i in range(len(moved)):
+            square += moved[i] * moved[i]
+            along += moved[i] * previous[i]
+            before += previous[i] * previous[i]
+        if not square < inf:
+            return False
+        converged = square < TOLERANCE**2
+        # Friction has a kink at zero velocity, around which full steps can cycle.
+        relaxation = 0.5 * relaxation if along < -0.5 * before else min(1.0, 1.5 * relaxation)
+        for i in range(len(moved)):
+            previous[i] = moved[i]
+            work.excess[i] += relaxation * work.correction[i]
+            work.interface[i] += relaxation * moved[i]
+        if converged:
+            return True
+    return False
+
+
+@step
+def commit_bearings(bearings: Bearings, state: State, work: Work) -> bool:
+    """Keep the slips and the peaks. True if a bearing has slid to its limit."""
+    peak: np.ndarray = state.peak_bearing
+    exhausted = False
+    for i in range(len(work.excess)):
+        state.excess[1, i] = state.excess[0, i]
+        state.excess[0, i] = work.excess[i]
+    for b in range(len(bearings.radius)):
+        for direction in range(2):
+            state.slip[b, direction] = work.bearing[b, SLIP + direction]
+            peak[direction] = max(peak[direction], abs(work.bearing[b, SLIDE + direction]))
+        resultant = sqrt(work.bearing[b, SLIDE] ** 2 + work.bearing[b, SLIDE + 1] ** 2)
+        peak[2] = max(peak[2], resultant)
+        peak[3] = max(peak[3], work.bearing[b, GAP])
+        exhausted |= resultant > SLIDE_LIMIT * bearings.radius[b]
+    return exhausted

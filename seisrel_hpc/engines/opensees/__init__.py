@@ -1,0 +1,1 @@
+"""The reference engine: OpenSeesPy, always in a child process."""

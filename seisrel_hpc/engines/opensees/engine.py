@@ -1,0 +1,84 @@
+"""Starts one child process for each analysis, so that a crash or a leak costs that case alone."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisrel_hpc.engines.opensees.solver import Solver
+from seisrel_hpc.engines.protocol import Case, Outcome, Status
+from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.model.structure import Structure
+
+GRACE = 20.0
+"""Seconds past the deadline after which a child that has not stopped by itself is killed."""
+
+LOG_TAIL = 4000
+
+
+class OpenSeesEngine:
+    def __init__(self, timeout: float = 3600.0, solver: Solver | None = None) -> None:
+        self.timeout, self.solver = timeout, solver or Solver()
+
+    def prepare(self) -> None:
+        try:
+            self._call("version")
+        except (RunError, subprocess.TimeoutExpired) as error:
+            cause = str(error).strip().splitlines()[-1]
+            raise InputError(
+                f"OpenSeesPy does not start ({cause}). Reinstall it with "
+                "`pip install --force-reinstall openseespy`, or use the native engine with --audit 0"
+            ) from None
+
+    def check(self, structure: Structure) -> None:
+        """OpenSees has an element for every part of a Structure."""
+
+    def modes(self, structure: Structure, count: int) -> np.ndarray:
+        return np.array(self._call("periods", structure, count))
+
+    def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
+        for case in batch:
+            start = time.perf_counter()
+            try:
+                outcome = self._call("analyse", case, self.solver, self.timeout)
+            except subprocess.TimeoutExpired:
+                message = f"OpenSees was killed after {self.timeout + GRACE:g} s"
+                outcome = Outcome(Status.timed_out, np.nan, {}, 0, self.timeout + GRACE, message)
+            except RunError as error:
+                seconds = time.perf_counter() - start
+                outcome = Outcome(Status.error, np.nan, {}, 0, seconds, str(error))
+            yield outcome
+
+    def _call(self, request: str, *arguments: Any) -> Any:
+        # OpenSeesPy embeds an MPICH of its own, which must not find our launcher.
+        environment = {k: v for k, v in os.environ.items() if not k.startswith(("PMI_", "PMIX_"))}
+        with tempfile.TemporaryDirectory(prefix="seisrel-") as folder:
+            log, reply = Path(folder, "log"), Path(folder, "reply")
+            with log.open("wb") as output:
+                child = subprocess.Popen(
+                    [sys.executable, "-P", "-m", "seisrel_hpc.engines.opensees.child", folder],
+                    stdin=subprocess.PIPE,
+                    stdout=output,
+                    stderr=output,
+                    env=environment | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+                    process_group=0,
+                )
+            try:
+                message = pickle.dumps((os.getpid(), request, arguments))
+                child.communicate(message, timeout=self.timeout + GRACE)
+            finally:
+                if child.poll() is None:
+                    os.killpg(child.pid, signal.SIGKILL)
+                    child.wait()
+            if child.returncode or not reply.exists():
+                tail = log.read_text(errors="replace")[-LOG_TAIL:]
+                raise RunError(f"OpenSees ended with status {child.returncode}\n{tail}")
+            return pickle.loads(reply.read_bytes())

@@ -1,0 +1,160 @@
+"""A Structure as OpenSees nodes, elements, constraints and gravity loads."""
+
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from seisrel_hpc.model.hinges import FibreHinge, Hinge, largest_rotations
+from seisrel_hpc.model.members import local_axes
+from seisrel_hpc.model.structure import ALL, RX, RY, RZ, UX, UY, UZ, Bearing, Member, Structure
+
+TIE_RATIO = 1e4
+"""A spring that stands for a rigid link is this much stiffer than what it holds."""
+
+RAIL_MASS = 1.0
+"""kg. It gives the node between two rails an equation while both have lifted off."""
+
+_GAUSS = 0.5 / 3**0.5
+
+
+class Model:
+    """Node ``i`` of the Structure has tag ``i + 1``; other tags are handed out in sequence."""
+
+    def __init__(self, ops: Any, structure: Structure) -> None:
+        self.ops, self.structure = ops, structure
+        self._tags = count(len(structure.nodes) + 1)
+        self._hinges: list[tuple[Hinge, int, int]] = []
+        ops.wipe()
+        ops.model("basic", "-ndm", 3, "-ndf", 6)
+        self._nodes()
+        self._members = [self._member(member) for member in structure.members]
+        for bearing in structure.bearings:
+            self._bearing(bearing)
+        self._gravity()
+
+    def add_damping(self) -> None:
+        """The members' committed tangent makes damping act on their elastic deformation alone."""
+        damping = self.structure.damping
+        if damping.mass:
+            nodes = range(1, len(self.structure.nodes) + 1)
+            self.ops.region(1, "-nodeOnly", *nodes, "-rayleigh", float(damping.mass), 0.0, 0.0, 0.0)
+        if damping.stiffness and self._members:
+            factors = (0.0, 0.0, 0.0, float(damping.stiffness))
+            self.ops.region(2, "-eleOnly", *self._members, "-rayleigh", *factors)
+
+    def plastic_rotations(self) -> np.ndarray:
+        plastic: list[float] = []
+        for hinge, element, point in self._hinges:
+            # A fibre section reports the axial term, then z and y; one spring reports itself.
+            total, force = (
+                np.array(self.ops.eleResponse(element, "section", point, name))
+                for name in ("deformation", "force")
+            )
+            order = [0, 2, 1] if isinstance(hinge, FibreHinge) else [0]
+            elastic = force[order] / hinge.elastic_stiffness()
+            plastic.extend((total[order] - elastic) / (1 - hinge.hardening))
+        return largest_rotations([hinge for hinge, _, _ in self._hinges], np.array(plastic))
+
+    def _nodes(self) -> None:
+        for tag, node in enumerate(self.structure.nodes, start=1):
+            self.ops.node(tag, *map(float, node.position))
+            if node.fixed:
+                self.ops.fix(tag, *(int(dof in node.fixed) for dof in ALL))
+            if any(node.mass):
+                self.ops.mass(tag, *map(float, node.mass))
+        for diaphragm in self.structure.diaphragms:
+            self.ops.rigidDiaphragm(3, diaphragm.master + 1, *(n + 1 for n in diaphragm.nodes))
+
+    def _material(self, kind: str, *arguments: float) -> int:
+        tag = next(self._tags)
+        self.ops.uniaxialMaterial(kind, tag, *arguments)
+        return tag
+
+    def _member(self, member: Member) -> int:
+        """A force-based element: two Gauss points for the elastic span, and a section a hinge.
+
+        A hinge's section has unit length, so its strains are the hinge's deformations. Unlike
+        zero-length elements, this adds no nodes, and it iterates on the stiff hinges locally.
+        """
+        length, axes = local_axes(self.structure, member)
+        tag, section = next(self._tags), member.section
+        nodes = [node + 1 for node in member.nodes]
+        axial, torsion = float(section.axial), float(section.torsion)
+        about_y, about_z = float(section.bending_y), float(section.bending_z)
+        self.ops.geomTransf("PDelta" if member.p_delta else "Linear", tag, *axes[2].tolist())
+        if not any(member.hinges):
+            rigidities = (axial, 1.0, 1.0, torsion, about_y, about_z)
+            self.ops.element("elasticBeamColumn", tag, *nodes, *rigidities, tag)
+            return tag
+        self.ops.section("Elastic", tag, 1.0, axial, about_z, about_y, 1.0, torsion)
+        points = [(tag, 0.5 - _GAUSS, 0.5), (tag, 0.5 + _GAUSS, 0.5)]
+        for end, hinge in enumerate(member.hinges):
+            if hinge:
+                points.append((self._hinge_section(hinge, torsion), float(end), 1 / length))
+                self._hinges.append((hinge, tag, len(points)))
+        columns = [value for column in zip(*points, strict=True) for value in column]
+        self.ops.beamIntegration("UserDefined", tag, len(points), *columns)
+        self.ops.element("forceBeamColumn", tag, *nodes, tag, tag, "-iter", 20, 1e-6)
+        return tag
+
+    def _hinge_section(self, hinge: Hinge, torsion: float) -> int:
+        _, k, lower, upper = hinge.springs()[0]
+        material = self._material(
+            "Parallel",
+            self._material("ElasticPP", float(k), float(upper / k), float(lower / k)),
+            self._material("Elastic", float(hinge.hardening * hinge.stiffness)),
+        )
+        tag = next(self._tags)
+        if isinstance(hinge, FibreHinge):
+            self.ops.section("Fiber", tag, "-GJ", TIE_RATIO * torsion)
+            for y, z in hinge.points:
+                self.ops.fiber(float(y), float(z), 1.0, material)
+        else:
+            self.ops.section("Uniaxial", tag, material, "My")
+        return tag
+
+    def _bearing(self, bearing: Bearing) -> None:
+        dish, slider = (node + 1 for node in bearing.nodes)
+        if bearing.coupled:
+            self._pendulum(bearing, (dish, slider), bearing.vertical_stiffness)
+            return
+        # Two bearings in series, each tied across its rail. The ties are springs because the
+        # Transformation handler cannot chain an equalDOF onto a node of a diaphragm.
+        between = next(self._tags)
+        self.ops.node(between, *self.ops.nodeCoord(dish))
+        self.ops.mass(between, 0.0, 0.0, RAIL_MASS, 0.0, 0.0, 0.0)
+        across = self._material("Elastic", float(TIE_RATIO * bearing.stiffness))
+        turning = self._material("Elastic", float(TIE_RATIO * bearing.vertical_stiffness))
+        for nodes, ties in (
+            ((dish, between), {UY: across, RX: turning, RY: turning, RZ: turning}),
+            ((between, slider), {UX: across}),
+        ):
+            self._pendulum(bearing, nodes, 2 * bearing.vertical_stiffness)
+            springs = ("-mat", *ties.values(), "-dir", *(dof + 1 for dof in ties))
+            self.ops.element("zeroLength", next(self._tags), *nodes, *springs)
+
+    def _pendulum(self, bearing: Bearing, nodes: tuple[int, int], vertical: float) -> None:
+        tag = next(self._tags)
+        friction = (bearing.slow_friction, bearing.friction, bearing.rate)
+        self.ops.frictionModel("VelDependent", tag, *map(float, friction))
+        axial, free = self._material("Elastic", float(vertical)), self._material("Elastic", 0.0)
+        self.ops.element(
+            *("singleFPBearing", tag, *nodes, tag, float(bearing.radius), float(bearing.stiffness)),
+            *("-P", axial, "-T", free, "-My", free, "-Mz", free),
+            *("-orient", 0.0, 0.0, 1.0, 1.0, 0.0, 0.0),
+            # The parser knows the misspelt option and ignores the documented one; give both.
+            *("-inclVertdisp", "-inclVertDisp"),
+            # The default tolerance of the element's own iteration is out of reach in newtons.
+            *("-iter", 100, 1e-3),
+        )
+
+    def _gravity(self) -> None:
+        self.ops.timeSeries("Linear", 1)
+        self.ops.pattern("Plain", 1, 1)
+        for tag, node in enumerate(self.structure.nodes, start=1):
+            if node.weight:
+                self.ops.load(tag, *(-float(node.weight) * (dof == UZ) for dof in ALL))
+        for tag, member in zip(self._members, self.structure.members, strict=True):
+            if member.load:
+                self.ops.eleLoad("-ele", tag, "-type", "-beamUniform", 0.0, -float(member.load))

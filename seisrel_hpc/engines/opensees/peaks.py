@@ -1,0 +1,84 @@
+"""Peak responses from OpenSees's own recorders, so that no Python runs at each step."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisrel_hpc.engines.protocol import Case
+from seisrel_hpc.model.structure import SLIDE_LIMIT, Structure
+
+
+class Peaks:
+    def __init__(self, ops: Any, case: Case, folder: Path) -> None:
+        self.ops, self.case, self.folder = ops, case, folder
+        structure = case.structure
+        pairs = [pair for storey in structure.storeys for pair in storey.columns]
+        pairs += [bearing.nodes for bearing in structure.bearings]
+        self.nodes = sorted({0, *(node for pair in pairs for node in pair)})
+        self._record("disp", self.nodes)
+        self._record("accel", [0, *structure.floors])
+
+    def collapsed_now(self) -> bool:
+        moved = np.array([[self.ops.nodeDisp(node + 1)[:3] for node in self.nodes]])
+        return not np.isfinite(moved).all() or bool(self._collapsed(moved)[0])
+
+    def finish(self) -> tuple[dict[str, np.ndarray], float | None]:
+        """The peaks up to a collapse, and the time of that collapse if there was one."""
+        self.ops.remove("recorders")
+        structure, ground = self.case.structure, self.case.ground
+        times, moved = self._read("disp", len(self.nodes))
+        relative = self._read("accel", 1 + len(structure.floors))[1][:, 1:, :2]
+        collapses = np.flatnonzero(self._collapsed(moved))
+        end = collapses[0] + 1 if len(collapses) else len(times)
+        steps = np.arange(len(ground)) * self.case.time_step
+        base = np.array([np.interp(times, steps, ground[:, d]) for d in (0, 1)]).T
+        slides = self._slides(moved[:end])
+        responses = {
+            "drift": self._drifts(moved[:end]).max(axis=0, initial=0),
+            "floor_acceleration": np.abs(relative + base[:, None])[:end].max(axis=0, initial=0),
+            "isolator_displacement": np.abs(slides[..., :2]).max(axis=(0, 1), initial=0),
+            "isolator_resultant": np.hypot(slides[..., 0], slides[..., 1]).max(initial=0),
+            "isolator_uplift": (slides[..., 2] - _rise(structure, slides)).max(initial=0),
+        }
+        return responses, float(times[end - 1]) if len(collapses) else None
+
+    def _record(self, name: str, nodes: list[int]) -> None:
+        tags = ("-node", *(node + 1 for node in nodes))
+        self.ops.recorder(
+            "Node", "-binary", str(self.folder / name), "-time", *tags, "-dof", 1, 2, 3, name
+        )
+
+    def _read(self, name: str, nodes: int) -> tuple[np.ndarray, np.ndarray]:
+        row = np.dtype([("time", float), ("values", float, (nodes, 3)), ("newline", "S1")])
+        path = self.folder / name
+        rows = np.fromfile(path, row) if path.exists() else np.zeros(0, row)
+        return rows["time"], rows["values"]
+
+    def _between(self, moved: np.ndarray, pairs: list[tuple[int, int]]) -> np.ndarray:
+        places = np.searchsorted(self.nodes, np.array(pairs, int).reshape(-1, 2))
+        return moved[:, places[:, 1]] - moved[:, places[:, 0]]
+
+    def _slides(self, moved: np.ndarray) -> np.ndarray:
+        return self._between(moved, [bearing.nodes for bearing in self.case.structure.bearings])
+
+    def _drifts(self, moved: np.ndarray) -> np.ndarray:
+        drifts = np.zeros((len(moved), len(self.case.structure.storeys), 2))
+        for index, storey in enumerate(self.case.structure.storeys):
+            sway = self._between(moved, list(storey.columns))[..., :2]
+            drifts[:, index] = np.abs(sway).max(axis=1) / storey.height
+        return drifts
+
+    def _collapsed(self, moved: np.ndarray) -> np.ndarray:
+        structure, slides = self.case.structure, self._slides(moved)
+        limits = [SLIDE_LIMIT * bearing.radius for bearing in structure.bearings]
+        slid_off = (np.hypot(slides[..., 0], slides[..., 1]) > limits).any(axis=1)
+        return slid_off | (self._drifts(moved) > structure.collapse_drift).any(axis=(1, 2))
+
+
+def _rise(structure: Structure, slides: np.ndarray) -> np.ndarray:
+    radius = np.array([bearing.radius for bearing in structure.bearings])
+    x, y = slides[..., 0] ** 2, slides[..., 1] ** 2
+    sphere = radius - np.sqrt(radius**2 - x - y)
+    rails = 2 * radius - np.sqrt(radius**2 - x) - np.sqrt(radius**2 - y)
+    return np.where([bearing.coupled for bearing in structure.bearings], sphere, rails)

@@ -1,0 +1,102 @@
+"""What an engine is given, and what it gives back."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Protocol
+
+import numpy as np
+
+from seisrel_hpc.model.structure import Structure
+
+
+class Status(IntEnum):
+    """The store's ``/status`` enum. Every value but ``pending`` is an ending."""
+
+    pending = 0
+    completed = 1
+    collapsed = 2
+    not_converged = 3
+    timed_out = 4
+    error = 5
+
+
+RESPONSE_UNITS = {
+    "drift": "ratio",
+    "floor_acceleration": "m/s2",
+    "isolator_displacement": "m",
+    "isolator_resultant": "m",
+    "isolator_uplift": "m",
+    "residual_hinge_rotation": "rad",
+}
+
+
+def response_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
+    """Residual hinge rotation is the largest in a beam, then in a column."""
+    return {
+        "drift": (len(structure.storeys), 2),
+        "floor_acceleration": (len(structure.floors), 2),
+        "isolator_displacement": (2,),
+        "isolator_resultant": (),
+        "isolator_uplift": (),
+        "residual_hinge_rotation": (2,),
+    }
+
+
+@dataclass(frozen=True)
+class Case:
+    structure: Structure
+    ground: np.ndarray
+    """(steps + 1, 3): acceleration along x, y and z at each step, m/s². The first row is zero."""
+    time_step: float
+
+
+SUBSTEPS = (4, 16, 64)
+"""The ladder: a step that does not converge is crossed in this many parts."""
+
+
+def substeps(ends: np.ndarray, parts: int) -> np.ndarray:
+    """Ground acceleration at the end of each part of a step, between its two rows ``ends``."""
+    return np.linspace(ends[0], ends[1], parts + 1)[1:]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    time_reached: float = 0.0
+    responses: dict[str, np.ndarray] = field(default_factory=dict)
+    """Empty unless the case completed or collapsed."""
+    retries: int = 0
+    """Steps that needed the convergence ladder."""
+    seconds: float = 0.0
+    message: str = ""
+
+
+def ended(
+    status: Status,
+    time_reached: float,
+    responses: dict[str, np.ndarray],
+    retries: int,
+    seconds: float,
+) -> Outcome:
+    """The one place where an ending is accepted, so that NaN can never pass as success."""
+    if not all(np.isfinite(values).all() for values in responses.values()):
+        status = Status.not_converged
+    if status in (Status.completed, Status.collapsed):
+        return Outcome(status, time_reached, responses, retries, seconds)
+    message = f"{status.name} at t = {time_reached:.4f} s"
+    return Outcome(status, time_reached, {}, retries, seconds, message)
+
+
+class Engine(Protocol):
+    def prepare(self) -> None:
+        """Do the one-off work, such as compiling. Raises InputError if the engine cannot start."""
+
+    def check(self, structure: Structure) -> None:
+        """Raise InputError if the engine cannot model the structure."""
+
+    def modes(self, structure: Structure, count: int) -> np.ndarray:
+        """The longest periods under gravity, with the bearings sticking, s."""
+
+    def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
+        """One outcome for each case, in order. It never depends on the other cases."""

@@ -1,0 +1,1 @@
+"""Code spectra and the intensity distributions fitted to them. Private."""

@@ -1,0 +1,1 @@
+"""The Structure that both engines read, and its linear matrices. Private."""

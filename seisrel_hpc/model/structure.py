@@ -1,0 +1,113 @@
+"""A building as immutable data in SI units. z points up; nodes are named by their index."""
+
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Self
+
+from seisrel_hpc.model.hinges import Hinge
+
+UX, UY, UZ, RX, RY, RZ = range(6)
+IN_PLANE = (UX, UY, RZ)
+OUT_OF_PLANE = (UZ, RX, RY)
+ALL = tuple(range(6))
+
+SLIDE_LIMIT = 0.6
+"""A slide of this fraction of a bearing's radius of curvature (37° of arc) ends as a collapse."""
+
+
+@dataclass(frozen=True)
+class Node:
+    position: tuple[float, float, float]
+    fixed: tuple[int, ...] = ()
+    mass: tuple[float, ...] = (0.0,) * 6
+    weight: float = 0.0
+    """Gravity load, N, downwards."""
+
+
+@dataclass(frozen=True)
+class Diaphragm:
+    """Nodes that follow ``master`` rigidly in plan. The master carries all the in-plane mass."""
+
+    master: int
+    nodes: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Section:
+    """Elastic rigidities: EA, EI about local y, EI about local z, GJ."""
+
+    axial: float
+    bending_y: float
+    bending_z: float
+    torsion: float
+
+
+@dataclass(frozen=True)
+class Member:
+    """A vertical or horizontal Euler-Bernoulli member with an optional hinge at each end.
+
+    Local z is up in a beam, and along global x in a column.
+    """
+
+    nodes: tuple[int, int]
+    section: Section
+    hinges: tuple[Hinge | None, Hinge | None] = (None, None)
+    load: float = 0.0
+    """Uniform gravity load on a beam, N/m."""
+    p_delta: bool = False
+
+
+@dataclass(frozen=True)
+class Bearing:
+    """A friction pendulum between a dish (first node) and a pinned slider (second node).
+
+    μ = friction·(1 − (1 − 1/friction_ratio)·exp(−rate·|v|)). An uncoupled bearing is two
+    cylindrical rails, along x and along y, one on top of the other.
+    """
+
+    nodes: tuple[int, int]
+    radius: float
+    friction: float
+    friction_ratio: float
+    rate: float
+    stiffness: float
+    """Horizontal, before sliding."""
+    vertical_stiffness: float
+    """In compression; there is none in tension."""
+    coupled: bool = True
+
+    @property
+    def slow_friction(self) -> float:
+        return self.friction / self.friction_ratio
+
+
+@dataclass(frozen=True)
+class Storey:
+    """Drift is the largest over ``columns``, each a (lower node, upper node)."""
+
+    height: float
+    columns: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class Damping:
+    """C = mass·M + stiffness·K, where K is the frame's alone: bearings are never damped."""
+
+    mass: float = 0.0
+    stiffness: float = 0.0
+
+
+@dataclass(frozen=True)
+class Structure:
+    nodes: tuple[Node, ...]
+    members: tuple[Member, ...] = ()
+    diaphragms: tuple[Diaphragm, ...] = ()
+    bearings: tuple[Bearing, ...] = ()
+    damping: Damping = Damping()
+    storeys: tuple[Storey, ...] = ()
+    floors: tuple[int, ...] = ()
+    """Nodes whose absolute acceleration is reported, lowest first."""
+    collapse_drift: float = inf
+
+    def with_friction(self, friction: float) -> Self:
+        return replace(self, bearings=tuple(replace(b, friction=friction) for b in self.bearings))

@@ -1,0 +1,1 @@
+"""Ground motions: readers, recordings, spectra, selection and simulation. Private."""

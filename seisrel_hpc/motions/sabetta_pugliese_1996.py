@@ -1,0 +1,97 @@
+"""Non-stationary motions after Sabetta and Pugliese (1996), on shallow alluvium.
+
+The vertical component is ours, not theirs: the same envelope with twice the central frequency,
+and a peak of 0.6 times the horizontals' geometric mean.
+"""
+
+from dataclasses import dataclass
+from math import ceil, hypot, log, log10, sqrt
+
+import numpy as np
+from scipy import signal
+
+from seisrel_hpc.motions.traces import Recording, Trace
+
+DT = 0.005
+MAGNITUDES = (5.0, 6.8)
+DISTANCES_KM = (5.0, 55.0)
+HIGHEST_FREQUENCY = 40.0
+LOW_CUT = 0.05
+"""Hz. The filter takes the drift out of velocity and displacement."""
+TAIL = 15.0
+VERTICAL_RATIO = 0.6
+_KNOTS = 24
+
+
+@dataclass(frozen=True)
+class Scenario:
+    magnitude: float
+    distance_km: float
+    intensity_residual: float = 0.0
+    duration_residual: float = 0.0
+
+    @property
+    def intensity(self) -> float:
+        """∫a² dt, m²/s³."""
+        decay = 1.818 * log10(hypot(self.distance_km, 5.3))
+        median = 0.729 + 0.911 * self.magnitude - decay + 0.244
+        return 1e-4 * 10 ** (median + 0.397 * self.intensity_residual)
+
+    @property
+    def strong_duration(self) -> float:
+        growth = 0.208 * log10(hypot(self.distance_km, 5.1))
+        median = -0.783 + 0.193 * self.magnitude + growth - 0.133
+        return 10 ** (median + 0.247 * self.duration_residual)
+
+
+def simulated_library(size: int, seed: int) -> list[Recording]:
+    """Magnitudes are uniform and distances log-uniform; residuals stay within two sigma."""
+    library = []
+    for index in range(size):
+        random = np.random.default_rng([seed, 1996, index])
+        distance = np.exp(random.uniform(*np.log(DISTANCES_KM)))
+        scenario = Scenario(
+            random.uniform(*MAGNITUDES), distance, *random.normal(size=2).clip(-2, 2)
+        )
+        name = f"simulated-{index:04d}-M{scenario.magnitude:.1f}-{distance:.0f}km"
+        library.append(simulate(name, scenario, random))
+    return library
+
+
+def simulate(name: str, scenario: Scenario, random: np.random.Generator) -> Recording:
+    x, y, z = (_component(scenario, factor, random) for factor in (1.0, 1.0, 2.0))
+    z *= VERTICAL_RATIO * sqrt(np.abs(x).max() * np.abs(y).max()) / np.abs(z).max()
+    return Recording(name, Trace("x", DT, x), Trace("y", DT, y), Trace("up", DT, z))
+
+
+def _component(
+    scenario: Scenario, frequency_factor: float, random: np.random.Generator
+) -> np.ndarray:
+    """A sum of cosines with fixed phases, whose spectrum moves to lower frequencies with time.
+
+    The sum is taken by FFT at a few central frequencies, and interpolated between them.
+    """
+    arrival, strong = scenario.distance_km / 7, scenario.strong_duration
+    peak, end = arrival + 0.5 * strong, arrival + 2.5 * strong
+    times = np.arange(1, ceil(1.3 * end / DT) + 1) * DT
+    spread = log(end / peak) / 3
+    power = scenario.intensity * _lognormal(times, log(peak) + spread**2, spread)
+    onset = peak - 3.5 - scenario.distance_km / 50
+    age = np.maximum(1.0, np.minimum(times, arrival + strong) - onset)
+    log_centre = 3.4 - 0.35 * np.log(age) - 0.218 * scenario.magnitude + log(frequency_factor)
+    width = sqrt(log(1 + (0.36 + 0.07 * scenario.magnitude) ** 2))
+
+    size = max(4096, 1 << len(times).bit_length())  # Frequencies at most 0.05 Hz apart.
+    frequencies = np.fft.rfftfreq(size, DT)[1 : round(HIGHEST_FREQUENCY * size * DT)]
+    knots = np.linspace(log_centre.min(), log_centre.max() + 1e-9, _KNOTS)
+    density = _lognormal(frequencies, knots[:, None] - width**2 / 2, width)
+    phases = np.exp(2j * np.pi * random.random(len(frequencies)))
+    terms = np.pad(np.sqrt(2 * frequencies[0] * density) * phases, ((0, 0), (1, 0)))
+    waves = np.fft.irfft(terms, size)[:, 1 : len(times) + 1] * size / 2
+    weights = np.maximum(0, 1 - np.abs(log_centre - knots[:, None]) / (knots[1] - knots[0]))
+    motion = np.r_[0.0, np.sqrt(power) * (weights * waves).sum(axis=0), np.zeros(round(TAIL / DT))]
+    return signal.sosfilt(signal.butter(3, LOW_CUT, "highpass", fs=1 / DT, output="sos"), motion)
+
+
+def _lognormal(x: np.ndarray, mean: np.ndarray | float, sigma: float) -> np.ndarray:
+    return np.exp(-0.5 * ((np.log(x) - mean) / sigma) ** 2) / (x * sigma * sqrt(2 * np.pi))

@@ -1,0 +1,48 @@
+"""Response spectra, exact for an acceleration that is linear between its samples."""
+
+from math import ceil
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, signal
+
+from seisrel_hpc.motions.traces import Recording, Trace
+
+POINTS_PER_PERIOD = 40
+"""A peak that falls between two of these points is missed by at most 0.3%."""
+
+MOST_SUBDIVISIONS = 40
+"""An oscillator that would need more follows the ground, whose peak is at a sample."""
+
+
+def pseudo_acceleration(trace: Trace, periods: ArrayLike, damping: float) -> np.ndarray:
+    """ω²·max|u| in m/s², the free vibration after the record included. Period 0 gives the PGA."""
+    return np.array([_peak(trace, p, damping) if p > 0 else trace.pga for p in np.ravel(periods)])
+
+
+def geometric_mean(recording: Recording, periods: ArrayLike, damping: float) -> np.ndarray:
+    """Of the two horizontal components' pseudo-accelerations."""
+    x, y = (pseudo_acceleration(t, periods, damping) for t in (recording.x, recording.y))
+    return np.sqrt(x * y)
+
+
+def _peak(trace: Trace, period: float, damping: float) -> float:
+    parts = min(ceil(POINTS_PER_PERIOD * trace.dt / period), MOST_SUBDIVISIONS)
+    ground = np.r_[trace.acceleration, np.zeros(ceil(period / trace.dt) + 1)]
+    if parts > 1:
+        fine = np.arange((len(ground) - 1) * parts + 1) / parts
+        ground = np.interp(fine, np.arange(len(ground)), ground)
+    angle = 2 * np.pi * trace.dt / parts / period
+    # One step of the state (ω²u, ωv, load, change of load), by the matrix exponential.
+    system = np.zeros((4, 4))
+    system[:2, :3] = angle * np.array([[0, 1, 0], [-1, -2 * damping, 1]])
+    system[2, 3] = 1
+    step = linalg.expm(system)
+    free, after = step[:2, :2], step[:2, 3]
+    before = step[:2, 2] - after
+    adjugate = np.array([-free[1, 1], free[0, 1]])
+    numerator = [after[0], before[0] + adjugate @ after, adjugate @ before]
+    denominator = [1.0, -np.trace(free), linalg.det(free)]
+    at_rest = -ground[0] * np.array([after[0], adjugate @ after])
+    response, _ = signal.lfilter(numerator, denominator, ground, zi=at_rest)
+    return float(np.abs(response).max())

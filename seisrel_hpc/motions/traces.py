@@ -1,0 +1,53 @@
+"""A single acceleration trace, and the three of them that make a recording."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    component: str
+    dt: float
+    acceleration: np.ndarray
+    """m/s², the first sample at t = 0."""
+    origin: str = ""
+    """The event and station as the header names them; the same for all of a recording."""
+
+    @property
+    def duration(self) -> float:
+        return (len(self.acceleration) - 1) * self.dt
+
+    @property
+    def pga(self) -> float:
+        return float(np.abs(self.acceleration).max())
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """``x`` and ``y`` act along the building's axes; ``z`` is positive upwards."""
+
+    name: str
+    x: Trace
+    y: Trace
+    z: Trace | None
+    checksums: tuple[tuple[str, str], ...] = ()
+    """Each file's name within the library, and its SHA-256."""
+
+    @property
+    def traces(self) -> tuple[Trace, ...]:
+        return (self.x, self.y, self.z) if self.z else (self.x, self.y)
+
+    def steps(self, time_step: float, free_vibration: float) -> int:
+        duration = max(trace.duration for trace in self.traces) + free_vibration
+        return ceil(duration / time_step - 1e-9)
+
+    def sampled(self, time_step: float, free_vibration: float) -> np.ndarray:
+        """(steps + 1, 3) by linear interpolation. The ground starts at rest and ends at rest."""
+        times = np.arange(self.steps(time_step, free_vibration) + 1) * time_step
+        ground = np.zeros((len(times), 3))
+        for column, trace in enumerate(self.traces):
+            padded = np.r_[trace.acceleration, 0.0]
+            ground[1:, column] = np.interp(times[1:], np.arange(len(padded)) * trace.dt, padded)
+        return ground
