@@ -20,7 +20,7 @@ LOW_CUT = 0.05
 """Hz. The filter takes the drift out of velocity and displacement."""
 TAIL = 15.0
 VERTICAL_RATIO = 0.6
-_KNOTS = 24
+_KNOTS = 12
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,16 @@ class Scenario:
 
 
 def simulated_library(size: int, seed: int) -> list[Recording]:
-    """Magnitudes are uniform and distances log-uniform; residuals stay within two sigma."""
+    """A pool to select from, not a hazard model: large, near events are favoured, being rare.
+
+    Magnitudes are triangular and distances log-uniform. Residuals stay within two sigma.
+    """
     library = []
     for index in range(size):
         random = np.random.default_rng([seed, 1996, index])
+        magnitude = random.triangular(*MAGNITUDES, MAGNITUDES[1])
         distance = np.exp(random.uniform(*np.log(DISTANCES_KM)))
-        scenario = Scenario(
-            random.uniform(*MAGNITUDES), distance, *random.normal(size=2).clip(-2, 2)
-        )
+        scenario = Scenario(magnitude, distance, *random.normal(size=2).clip(-2, 2))
         name = f"simulated-{index:04d}-M{scenario.magnitude:.1f}-{distance:.0f}km"
         library.append(simulate(name, scenario, random))
     return library

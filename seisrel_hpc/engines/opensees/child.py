@@ -15,8 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from seisrel_hpc.engines.opensees import analysis
-
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+from seisrel_hpc.parallel.processes import adopt_orphans, signal_when_orphaned
 
 _REQUESTS: dict[str, Callable[..., Any]] = {
     "version": analysis.version,
@@ -54,9 +53,8 @@ def main() -> None:
     os.chdir(sys.argv[1])
     parent, request, arguments = pickle.load(sys.stdin.buffer)
     signal.signal(signal.SIGTERM, lambda *_: os.killpg(0, signal.SIGKILL))
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
+    signal_when_orphaned(signal.SIGTERM)
+    adopt_orphans()
     if os.getppid() != parent:
         sys.exit(1)
     listen, held = os.pipe()

@@ -1,0 +1,5 @@
+import sys
+
+from seisrel_hpc.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""An MPI master-worker scheduler for opaque, numbered tasks. Private."""

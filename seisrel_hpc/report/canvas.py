@@ -1,0 +1,79 @@
+"""The look that all figures share, and their embedding in the page."""
+
+import base64
+import io
+from collections.abc import Callable
+from math import ceil
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from seisrel_hpc.report.findings import Findings, Row
+
+WIDTH = 9.6
+# Okabe and Ito's palette, which readers with colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = "os^Dv<>"
+DASHES = ("--", ":", "-.")
+
+_STYLE: Any = {
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # Labels hold users' text.
+    "svg.hashsalt": "seisrel",
+}
+
+
+def embedded(draw: Callable[[Findings], Figure], findings: Findings) -> str:
+    """An SVG data URI."""
+    image = io.BytesIO()
+    with matplotlib.rc_context(_STYLE):
+        draw(findings).savefig(image, format="svg", dpi=130, metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+
+
+def panels(count: int, across: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
+    across = min(across, count)
+    down = ceil(count / across)
+    figure = Figure(figsize=(WIDTH, height * down + 0.7), layout="constrained")
+    axes = list(figure.subplots(down, across, squeeze=False, **shared).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def legend_above(figure: Figure, source: Axes, columns: int = 6) -> None:
+    figure.legend(*source.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
+
+
+def logarithmic(axes: Axes, which: str, steps: tuple[float, ...] = (1.0,)) -> None:
+    for name in which:
+        getattr(axes, f"set_{name}scale")("log")
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(LogLocator(subs=steps, numticks=20))
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(FuncFormatter(_tick))
+
+
+def look(findings: Findings, radius: float) -> dict[str, Any]:
+    """A design keeps its colour and marker in every figure."""
+    index = [row["radius_m"] for row in findings.tables["designs"]].index(radius)
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def column(rows: list[Row], name: str) -> np.ndarray:
+    return np.array([row[name] for row in rows], dtype=float)
+
+
+def _tick(value: float, _: int) -> str:
+    return f"{value:g}" if value >= 1e-3 else f"{value:.0e}".replace("e-0", "e-")

@@ -1,0 +1,24 @@
+"""The files that a reduction leaves in a run's folder."""
+
+import json
+from pathlib import Path
+
+from seisrel_hpc.report.exports import to_csv
+from seisrel_hpc.report.findings import Findings, save_findings
+from seisrel_hpc.report.page import render
+from seisrel_hpc.store.files import write_text
+
+
+def write_all(findings: Findings, folder: Path) -> None:
+    (folder / "tables").mkdir(exist_ok=True)
+    for name, rows in findings.tables.items():
+        path = folder / "tables" / f"{name}.csv"
+        if rows:
+            write_text(path, to_csv(rows))
+        else:
+            path.unlink(missing_ok=True)
+    write_text(
+        folder / "summary.json", json.dumps(findings.summary, indent=2, allow_nan=False) + "\n"
+    )
+    write_text(folder / "report.html", render(findings))
+    save_findings(findings, folder)

@@ -1,0 +1,5 @@
+"""Reliability and cost as pure functions of arrays, for use with anybody's data."""
+
+from seisrel_hpc.risk.joint import JointLognormal
+
+__all__ = ["JointLognormal"]

@@ -1,0 +1,32 @@
+"""The columns that each row of a store holds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+PENDING = 0
+
+
+@dataclass(frozen=True)
+class Column:
+    """Floating-point values, NaN until they are written."""
+
+    path: str
+    shape: tuple[int, ...]
+    units: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    rows: int
+    columns: tuple[Column, ...]
+    statuses: tuple[str, ...]
+    """Names by value. The first is that of a row not yet written."""
+    token: str
+    """Ties a shard to its store."""
+
+    @property
+    def record(self) -> np.dtype:
+        """One row of a shard. Fields are numbered, because HDF5 paths make poor field names."""
+        fields = [(f"column{i}", "<f8", column.shape) for i, column in enumerate(self.columns)]
+        return np.dtype([("row", "<u8"), *fields, ("checksum", "<u4")])

@@ -1,0 +1,1 @@
+"""Job, plan, run and reduction: the only layer that knows all the others. Private."""

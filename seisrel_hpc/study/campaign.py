@@ -1,0 +1,47 @@
+"""Everything that is checked and worked out before the first analysis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.study.description import describe
+from seisrel_hpc.study.designs import designs
+from seisrel_hpc.study.engines import make_engine
+from seisrel_hpc.study.job import LoadedJob
+from seisrel_hpc.study.plan import Plan, make_plan
+from seisrel_hpc.study.records import usable_library
+from seisrel_hpc.study.schema import Job
+
+
+@dataclass(frozen=True)
+class Campaign:
+    source: LoadedJob
+    plan: Plan
+    description: dict[str, Any]
+
+    @property
+    def job(self) -> Job:
+        return self.source.job
+
+    @property
+    def audits(self) -> int:
+        """OpenSees needs no audit against itself."""
+        analysis = self.job.analysis
+        return min(analysis.audit, len(self.plan)) if analysis.engine == "native" else 0
+
+
+def prepare(source: LoadedJob, cut: int | None = None) -> Campaign:
+    job = source.job
+    buildings = designs(job, str(source.path))
+    try:
+        make_engine(job.analysis.engine, job.analysis.timeout).check(
+            buildings[0].building.structure
+        )
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from None
+    library, left_out = usable_library(job)
+    plan = make_plan(job, buildings, library.recordings, cut)
+    campaign = Campaign(source, plan, describe(job, plan, library, left_out))
+    if campaign.audits or job.analysis.engine == "opensees":
+        make_engine("opensees", job.analysis.timeout).prepare()
+    return campaign

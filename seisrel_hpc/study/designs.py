@@ -1,0 +1,110 @@
+"""A job's buildings, one for each radius, each with the distribution of its intensity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from seisrel_hpc.buildings import parameters
+from seisrel_hpc.buildings.isolated import IsolatedBuilding, isolated_building
+from seisrel_hpc.buildings.reinforcement import SectionTooSmall
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.hazard.intensity import IntensityFit, exceedance_probability, fit_intensity
+from seisrel_hpc.hazard.ntc import Spectrum
+from seisrel_hpc.study.schema import Job, Site
+from seisrel_hpc.units import G
+
+MOST_MEMBERS = 3000
+
+
+@dataclass(frozen=True)
+class Design:
+    radius: float
+    period: float
+    """The pendulum's, 2π√(R/g)."""
+    building: IsolatedBuilding
+    intensity: IntensityFit
+    """Of Sa at ``period``, in m/s²."""
+
+
+def designs(job: Job, origin: str) -> list[Design]:
+    """In order of radius."""
+    if (members := member_counts(job))[0] + members[1] > MOST_MEMBERS:
+        raise InputError(
+            f"{origin}: building has {sum(members)} members, over the limit of {MOST_MEMBERS}; "
+            "use fewer storeys or bays"
+        )
+    try:
+        return [_design(job, radius) for radius in sorted(job.isolators.radius)]
+    except SectionTooSmall as error:
+        raise InputError(f"{origin}: {error}") from None
+    except LinAlgError:
+        raise InputError(
+            f"{origin}: the building buckles under its own weight; enlarge building.column and "
+            "building.beam, or check building.floor_mass"
+        ) from None
+
+
+def member_counts(job: Job) -> tuple[int, int]:
+    """Columns and beams."""
+    building = job.building
+    x, y, storeys = len(building.bays_x), len(building.bays_y), len(building.storey_heights)
+    columns = (x + 1) * (y + 1) * (storeys + bool(building.substructure))
+    return columns, (x * (y + 1) + y * (x + 1)) * (storeys + 1)
+
+
+def site_spectrum(site: Site, return_period: float) -> Spectrum:
+    """Between the site's levels, each parameter is linear in logarithms (NTC08, Annex A)."""
+    table = np.log(sorted((h.return_period, h.ag, h.f0, h.tc_star) for h in site.hazard))
+    ag, f0, tc_star = (
+        float(np.exp(np.interp(np.log(return_period), table[:, 0], table[:, k]))) for k in (1, 2, 3)
+    )
+    return Spectrum(ag, f0, tc_star, site.soil, site.topography)
+
+
+def _design(job: Job, radius: float) -> Design:
+    site, basis = job.site, job.building.design
+    isolators = parameters.Isolators(
+        radius=radius,
+        friction=basis.friction,
+        **job.isolators.model_dump(exclude={"radius", "friction"}),
+    )
+    building = isolated_building(
+        _frame(job),
+        isolators,
+        site_spectrum(site, basis.return_period),
+        parameters.DesignBasis(**basis.model_dump(exclude={"return_period"})),
+    )
+    periods = [level.return_period for level in site.hazard]
+    ordinates = [
+        G * site_spectrum(site, p).sa(isolators.period, job.sampling.damping) for p in periods
+    ]
+    intensity = fit_intensity(ordinates, exceedance_probability(periods, site.reference_period))
+    return Design(radius, isolators.period, building, intensity)
+
+
+def _frame(job: Job) -> parameters.Frame:
+    b, sub = job.building, job.building.substructure
+    floors = len(b.storey_heights) + 1
+    return parameters.Frame(
+        bays_x=b.bays_x,
+        bays_y=b.bays_y,
+        storey_heights=b.storey_heights,
+        floor_masses=b.floor_mass * (floors // len(b.floor_mass)),
+        column=_pair(b.column),
+        beam=_pair(b.beam),
+        materials=parameters.Materials(b.concrete_strength, b.steel_strength, b.steel_overstrength),
+        cracked_stiffness=b.cracked_stiffness,
+        damping=b.damping,
+        hardening=b.hardening,
+        eccentricity=_pair(b.eccentricity),
+        substructure=parameters.Substructure(sub.height, _pair(sub.column), sub.mass)
+        if sub
+        else None,
+        p_delta=b.p_delta,
+        collapse_drift=job.analysis.collapse_drift,
+    )
+
+
+def _pair(values: tuple[float, ...]) -> tuple[float, float]:
+    return values[0], values[1]

@@ -1,0 +1,146 @@
+"""Reading a job file, with the files that it names and the command line's overrides."""
+
+import hashlib
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.study.fields import KeyProblem, shown
+from seisrel_hpc.study.schema import Job
+from seisrel_hpc.text import decode, read_bytes
+
+LARGEST_JOB = 1_000_000
+
+_REDUCTION = ("reliability", "cost")
+_NEITHER = ("format_version", "title", "motions.records", "analysis.audit", "analysis.timeout")
+"""Keys that change no stored number. The records count by their checksums, not by their folder."""
+
+
+@dataclass(frozen=True)
+class LoadedJob:
+    job: Job
+    path: Path
+    text: str
+    checksums: dict[str, str]
+    """Of the job file and of those that it names."""
+
+
+def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJob:
+    """``overrides`` maps dotted keys to values; a folder among them is relative to the shell's."""
+    values, text, checksum = _read_toml(path)
+    checksums, sources = {path.name: checksum}, {}
+    motions = values.get("motions")
+    if isinstance(motions, dict) and isinstance(motions.get("records"), str):
+        motions["records"] = str(_beside(path, motions["records"]))
+    for name, table in values.items():
+        if isinstance(table, dict) and "file" in table:
+            if not isinstance(file := table.pop("file"), str):
+                raise InputError(f"{path}: {name}.file = {shown(file)} must be a path in quotes")
+            included, _, checksums[file] = _read_toml(_beside(path, file))
+            own = _flat(table)
+            sources |= {
+                f"{name}.{k}": str(_beside(path, file)) for k in _flat(included) if k not in own
+            }
+            values[name] = _merged(included, table)
+    for key, value in (overrides or {}).items():
+        _set(values, key, value)
+        sources[key] = "command line"
+    return LoadedJob(validate(values, str(path), sources), path, text, checksums)
+
+
+def validate(values: Any, origin: str, sources: Mapping[str, str] | None = None) -> Job:
+    try:
+        return Job.model_validate(values)
+    except ValidationError as error:
+        lines = [_explain(detail, origin, sources or {}) for detail in error.errors()]
+        raise InputError("\n".join(lines)) from None
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """``KEY=VALUE``, the value in TOML; anything else is taken as text."""
+    key, equals, text = setting.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {setting}: must be KEY=VALUE, such as isolators.radius=2.5")
+    try:
+        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+        return key.strip(), text.strip()
+
+
+def simulation_part(job: Job) -> dict[str, Any]:
+    """Every setting that a stored analysis depends on, by dotted key."""
+    settings = _flat(job.model_dump(mode="json", exclude=set(_REDUCTION)))
+    return {key: value for key, value in settings.items() if key not in _NEITHER}
+
+
+def fingerprints(job: Job) -> dict[str, str]:
+    parts = {
+        "simulation": simulation_part(job),
+        "reduction": job.model_dump(mode="json", include=set(_REDUCTION)),
+    }
+    return {
+        name: hashlib.sha256(json.dumps(part, sort_keys=True).encode()).hexdigest()
+        for name, part in parts.items()
+    }
+
+
+def _beside(job: Path, written: str) -> Path:
+    return job.parent / Path(written.replace("\\", "/")).expanduser()
+
+
+def _read_toml(path: Path) -> tuple[dict[str, Any], str, str]:
+    content = read_bytes(path, LARGEST_JOB)
+    text = decode(content)
+    try:
+        return tomllib.loads(text), text, hashlib.sha256(content).hexdigest()
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}. Text needs straight quotes, numbers a decimal point "
+            "and no unit, and a path forward slashes"
+        ) from None
+
+
+def _flat(table: dict[str, Any]) -> dict[str, Any]:
+    flat = {}
+    for key, value in table.items():
+        inner = _flat(value) if isinstance(value, dict) else None
+        flat |= {key: value} if inner is None else {f"{key}.{k}": v for k, v in inner.items()}
+    return flat
+
+
+def _merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    both = (k for k in over if isinstance(over[k], dict) and isinstance(base.get(k), dict))
+    return base | over | {key: _merged(base[key], over[key]) for key in both}
+
+
+def _set(values: dict[str, Any], key: str, value: Any) -> None:
+    *tables, last = key.split(".")
+    for name in tables:
+        values = values.setdefault(name, {})
+        if not isinstance(values, dict):
+            raise InputError(f"--set {key}: {name} is not a table; set the whole of it")
+    values[last] = value
+
+
+def _explain(detail: Any, origin: str, sources: Mapping[str, str]) -> str:
+    path = [part for part in detail["loc"] if isinstance(part, str)]
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, KeyProblem):
+        path, message = [*path, cause.key], str(cause)
+    elif detail["type"] == "missing":
+        message = "is missing; add it (`seisrel init` writes an example)"
+    else:
+        message = f"= {shown(detail['input'])} {cause or detail['msg']}"
+    key = ".".join(path)
+    related = (
+        s
+        for k, s in reversed(list(sources.items()))
+        if f"{key}.".startswith(f"{k}.") or k.startswith(f"{key}.")
+    )
+    return f"{sources.get(key) or next(related, origin)}: {key} {message}"

@@ -1,0 +1,71 @@
+"""Life-cycle cost of one design (Castaldo et al., Eqs 1 to 8, annualised once)."""
+
+import numpy as np
+
+from seisrel_hpc.report.findings import Row
+from seisrel_hpc.risk.cost import (
+    annual_exceedance_rate,
+    annual_loss,
+    present_value_factor,
+    replacement_factor,
+)
+from seisrel_hpc.study.reliability import Assessment
+from seisrel_hpc.study.schema import Cost, Job
+
+NEARLY_CERTAIN = 1 - 1e-9
+"""A probability of 1 would give an infinite rate."""
+
+
+def limit_state_costs(cost: Cost) -> np.ndarray:
+    """For each m² of floor (Eq. 2). Lost rent and income are fractions of one year's."""
+    states = {name: np.array(shares) for name, shares in cost.limit_states}
+    casualties = sum(
+        getattr(cost, name) * states[name] for name in ("minor_injury", "serious_injury", "death")
+    )
+    return (
+        (cost.construction + cost.contents) * states["damage"]
+        + 12 * cost.monthly_rent * states["loss_of_function"]
+        + cost.annual_income * states["downtime"]
+        + cost.occupancy * casualties
+    )
+
+
+def life_cycle_cost(job: Job, cost: Cost, assessment: Assessment, bearings: int) -> list[Row]:
+    """One row for each code. What depends on the bearings is infinite if no plan radius will do."""
+    years, discount = job.site.reference_period, cost.discount_rate
+    area = sum(job.building.bays_x) * sum(job.building.bays_y)
+    construction = cost.construction * area * assessment.drift.shape[1]
+    rates = annual_exceedance_rate(np.minimum(assessment.drift, NEARLY_CERTAIN), years)
+    annual = area * annual_loss(rates, limit_state_costs(cost)).sum(axis=1)
+    damage = present_value_factor(discount, years) * annual
+
+    feasible = np.isfinite(assessment.plan_radius)
+    dish = np.pi * np.where(feasible, assessment.plan_radius, 0) ** 2
+    price = bearings * (cost.bearings.fixed_price + cost.bearings.price_per_area * dish)
+    life = min(cost.bearings.service_life, years)
+    overrun = annual_exceedance_rate(job.reliability.isolator_probability, years)
+    factors = (
+        1.0,
+        replacement_factor(discount, years, life),
+        float(overrun) * present_value_factor(discount, life),
+    )
+    purchase, replacement, repair = (np.where(feasible, f * price, np.inf) for f in factors)
+    initial = construction + purchase + replacement
+
+    rows = []
+    for index, code in enumerate(job.reliability.drift_limits):
+        row: Row = {
+            "code": code,
+            "construction": construction,
+            "bearings": float(purchase[0]),
+            "bearing_replacement": float(replacement[0]),
+            "structure_damage": float(damage[0, index]),
+            "bearing_damage": float(repair[0]),
+        }
+        limit_state = damage[:, index] + repair
+        totals = {"initial": initial, "limit_state": limit_state, "total": initial + limit_state}
+        for name, values in totals.items():
+            names = (name, f"{name}_lower", f"{name}_upper")
+            row |= dict(zip(names, assessment.interval(values).tolist(), strict=True))
+        rows.append(row)
+    return rows

@@ -1,0 +1,40 @@
+"""The recordings that a job may choose from."""
+
+from pathlib import Path
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.motions.library import Library, read_library
+from seisrel_hpc.motions.sabetta_pugliese_1996 import simulated_library
+from seisrel_hpc.study.schema import Job
+
+SIMULATED = (
+    "The ground motions are SIMULATED (Sabetta-Pugliese 1996, with a vertical of our own). They are "
+    "short, and lack the pulses and long-period waves that govern isolators. Give --records before "
+    "you design from these numbers."
+)
+
+
+def usable_library(job: Job) -> tuple[Library, int]:
+    """The library, and the number of recordings left out for want of a vertical."""
+    if job.motions.records is None:
+        return Library(simulated_library(job.motions.simulated, job.seed), [SIMULATED]), 0
+    if not job.motions.records.strip():
+        raise InputError(
+            'motions.records = "" must name a folder; leave it out to simulate motions'
+        )
+    folder = Path(job.motions.records).expanduser()
+    library = read_library(folder)
+    whole = [recording for recording in library.recordings if recording.z]
+    total, missing = len(library.recordings), len(library.recordings) - len(whole)
+    if not missing:
+        return library, 0
+    if job.motions.allow_missing_vertical:
+        notice = f"{missing} of {total} recordings have no vertical, and run with none."
+        return Library(library.recordings, [*library.notices, notice]), 0
+    if not whole:
+        raise InputError(
+            f"{folder}: none of its {total} recordings has a vertical component; add the vertical "
+            "files, or set motions.allow_missing_vertical = true"
+        )
+    notice = f"{missing} of {total} recordings have no vertical and were left out."
+    return Library(whole, [*library.notices, notice]), missing

@@ -1,0 +1,270 @@
+"""The job file. Values are SI, except ``ag``, which is in g as the code tabulates it."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from seisrel_hpc.hazard.ntc import SOILS, TOPOGRAPHIES
+from seisrel_hpc.study.fields import KeyProblem, Table, number, of_type, one_of, several, whole
+
+FORMAT = 1
+MOST_CASES = 2_000_000
+
+Flag = Annotated[bool, of_type(bool, "true or false")]
+Text = Annotated[str, of_type(str, "text in quotes")]
+Span = Annotated[float, number("a length in metres", 1, 30)]
+Sides = Annotated[tuple[Annotated[float, number("a side in metres", 0.15, 5)], ...], several(2, 2)]
+Mass = Annotated[float, number("a mass in kilograms", 1e3, 1e8)]
+Years = Annotated[float, number("a time in years", 1, 1e5)]
+Coefficient = Annotated[float, number("a friction coefficient", 0.001, 0.5)]
+Probability = Annotated[float, number("a probability", 1e-9, 0.999)]
+Money = Annotated[float, number("an amount of money", 0, 1e15)]
+Shares = Annotated[tuple[Annotated[float, number("a fraction", 0, 1)], ...], several(1, 10)]
+
+
+class HazardLevel(Table):
+    return_period: Years
+    ag: Annotated[float, number("an acceleration in g", 0.005, 1.5)]
+    f0: Annotated[float, number("the spectrum's amplification", 1, 5)]
+    tc_star: Annotated[float, number("a period in seconds", 0.05, 1)]
+
+
+class Site(Table):
+    soil: Annotated[str, one_of(*SOILS)]
+    topography: Annotated[str, one_of(*TOPOGRAPHIES)] = "T1"
+    reference_period: Years = 50.0
+    hazard: Annotated[tuple[HazardLevel, ...], several(2, 20)]
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        levels = sorted(self.hazard, key=lambda level: level.return_period)
+        if any(a.return_period == b.return_period or a.ag >= b.ag for a, b in pairwise(levels)):
+            raise KeyProblem(
+                "hazard", "must have different return periods, and ag rising with them"
+            )
+        if self.reference_period > 20 * levels[0].return_period:
+            raise KeyProblem(
+                "reference_period",
+                f"= {self.reference_period:g} makes the {levels[0].return_period:g}-year level "
+                "certain; remove that level from site.hazard",
+            )
+        return self
+
+
+class Substructure(Table):
+    height: Span
+    column: Sides
+    mass: Mass
+
+
+class Design(Table):
+    return_period: Years = 475.0
+    behaviour_factor: Annotated[float, number("the factor q", 1, 6)] = 1.5
+    friction: Coefficient = 0.03
+    live_load: Annotated[float, number("a load in N/m²", 100, 5e4)] = 2000.0
+    bar_diameter: Annotated[float, number("a diameter in metres", 0.008, 0.05)] = 0.02
+    cover: Annotated[float, number("a distance to the bars' centres in metres", 0.02, 0.07)] = 0.05
+
+
+class Building(Table):
+    bays_x: Annotated[tuple[Span, ...], several(1, 20)]
+    bays_y: Annotated[tuple[Span, ...], several(1, 20)]
+    storey_heights: Annotated[tuple[Span, ...], several(1, 60)]
+    floor_mass: Annotated[tuple[Mass, ...], several(1, 61)]
+    column: Sides
+    beam: Sides
+    cracked_stiffness: Annotated[float, number("a factor on the gross EI", 0.1, 1)]
+    concrete_strength: Annotated[float, number("a strength in pascals", 8e6, 9e7)] = 25e6
+    steel_strength: Annotated[float, number("a strength in pascals", 2e8, 7e8)] = 450e6
+    steel_overstrength: Annotated[float, number("mean over characteristic strength", 1, 1.5)] = 1.1
+    hardening: Annotated[float, number("a stiffness ratio", 0.001, 0.5)] = 0.01
+    damping: Annotated[float, number("a fraction of critical damping", 0, 0.2)] = 0.02
+    eccentricity: Annotated[
+        tuple[Annotated[float, number("a fraction of the plan's side", -0.25, 0.25)], ...],
+        several(2, 2),
+    ] = (0.0, 0.0)
+    p_delta: Flag = True
+    substructure: Substructure | None = None
+    design: Design = Design()
+
+    @model_validator(mode="after")
+    def _one_mass_a_floor(self) -> Self:
+        floors = len(self.storey_heights) + 1
+        if len(self.floor_mass) not in (1, floors):
+            raise KeyProblem(
+                "floor_mass",
+                f"has {len(self.floor_mass)} values; give one for all floors, or {floors}: the slab "
+                "on the bearings, then one a storey",
+            )
+        return self
+
+
+class Friction(Table):
+    distribution: Annotated[str, one_of("uniform")] = "uniform"
+    low: Coefficient
+    high: Coefficient
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low > self.high:
+            raise KeyProblem("low", f"= {self.low} must not exceed high = {self.high}")
+        return self
+
+
+def _fixed_or_table(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"low": value, "high": value}
+
+
+class Isolators(Table):
+    radius: Annotated[
+        tuple[Annotated[float, number("a positive length in metres", 0.3, 20)], ...], several(1, 12)
+    ]
+    friction: Annotated[Friction, BeforeValidator(_fixed_or_table)]
+    friction_ratio: Annotated[float, number("fast over slow friction", 1, 10)] = 3.0
+    rate: Annotated[float, number("a rate parameter in s/m", 0, 200)] = 50.0
+    stiffness_ratio: Annotated[float, number("initial stiffness over W/R", 10, 2000)] = 51.0
+    vertical_stiffness: Annotated[float, number("a stiffness in N/m", 1e8, 1e11)] = 5e9
+    coupled: Flag = True
+
+    @model_validator(mode="after")
+    def _different(self) -> Self:
+        if len(set(self.radius)) < len(self.radius):
+            raise KeyProblem("radius", f"= {list(self.radius)} must not hold a value twice")
+        return self
+
+
+class Sampling(Table):
+    scheme: Annotated[str, one_of("latin_hypercube")] = "latin_hypercube"
+    samples: Annotated[int, whole(1, 2000)] = 22
+    crossed: Flag = True
+    midpoints: Flag = True
+    damping: Annotated[float, number("a fraction of critical damping", 0, 0.3)] = 0.02
+
+
+class Motions(Table):
+    records: Text | None = None
+    scale: Flag = False
+    allow_missing_vertical: Flag = False
+    simulated: Annotated[int, whole(1, 3000)] = 300
+
+
+class Analysis(Table):
+    engine: Annotated[str, one_of("native", "opensees")] = "native"
+    time_step: Annotated[float, number("a time in seconds", 1e-4, 0.02)] = 0.005
+    free_vibration: Annotated[float, number("a time in seconds", 0, 60)] = 2.0
+    collapse_drift: Annotated[float, number("a drift ratio", 1e-4, 0.2)] = 0.1
+    timeout: Annotated[float, number("a time in seconds", 1e-3, 1e6)] = 3600.0
+    audit: Annotated[int, whole(0, 10_000)] = 3
+
+
+DriftLimits = Annotated[
+    tuple[Annotated[float, number("a drift ratio (not a percentage)", 1e-5, 0.09)], ...],
+    several(1, 10, rising=True),
+]
+
+
+class Reliability(Table):
+    isolator_probability: Probability = 1.5e-3
+    objectives: Annotated[tuple[Probability, ...], several(1, 10)] = (0.5, 0.16, 0.023, 0.0015)
+    drift_limits: Annotated[dict[str, DriftLimits], of_type(dict, "a table of lists, by code")] = {  # noqa: RUF012
+        "FEMA-274": (0.001, 0.002, 0.005, 0.007),
+        "NTC08": (0.002, 0.004, 0.010, 0.013),
+    }
+    regression_radii: Annotated[
+        tuple[Annotated[float, number("a length in metres", 0.01, 5)], ...], several(2, 2, True)
+    ] = (0.1, 0.6)
+    regression_probabilities: Annotated[tuple[Probability, ...], several(2, 2, True)] = (1e-3, 0.1)
+    confidence: Annotated[float, number("a probability", 0.5, 0.99)] = 0.9
+    resamples: Annotated[int, whole(50, 10_000)] = 500
+
+    @model_validator(mode="after")
+    def _one_limit_an_objective(self) -> Self:
+        if not 1 <= len(self.drift_limits) <= 6:
+            raise KeyProblem("drift_limits", "must name 1 to 6 codes")
+        for code, limits in self.drift_limits.items():
+            if len(limits) != len(self.objectives):
+                raise KeyProblem(
+                    f"drift_limits.{code}",
+                    f"= {list(limits)} must have {len(self.objectives)} values, one an objective",
+                )
+        return self
+
+
+class LimitStates(Table):
+    damage: Shares
+    loss_of_function: Shares
+    downtime: Shares
+    minor_injury: Shares
+    serious_injury: Shares
+    death: Shares
+
+
+class BearingCost(Table):
+    fixed_price: Money
+    price_per_area: Money
+    service_life: Years = 10.0
+
+
+class Cost(Table):
+    currency: Text = "MU"
+    discount_rate: Annotated[float, number("a fraction a year", 0, 0.3)] = 0.05
+    construction: Money
+    contents: Money
+    monthly_rent: Money
+    annual_income: Money
+    occupancy: Annotated[float, number("persons for each m²", 0, 5)]
+    minor_injury: Money
+    serious_injury: Money
+    death: Money
+    limit_states: LimitStates
+    bearings: BearingCost
+
+
+def _this_format(value: Any) -> Any:
+    if type(value) is not int or value != FORMAT:
+        raise ValueError(f"is not a format that this release reads; use {FORMAT}, or upgrade")
+    return value
+
+
+class Job(Table):
+    format_version: Annotated[int, BeforeValidator(_this_format)] = FORMAT
+    title: Text = "Isolated building"
+    seed: Annotated[int, whole(0, 2**63 - 1)] = 0
+    site: Site
+    building: Building
+    isolators: Isolators
+    sampling: Sampling = Sampling()
+    motions: Motions = Motions()
+    analysis: Analysis = Analysis()
+    reliability: Reliability = Reliability()
+    cost: Cost | None = None
+
+    @property
+    def frictions_per_intensity(self) -> int:
+        random = self.isolators.friction.low < self.isolators.friction.high
+        return self.sampling.samples if self.sampling.crossed and random else 1
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        cases = len(self.isolators.radius) * self.sampling.samples * self.frictions_per_intensity
+        if cases > MOST_CASES:
+            raise KeyProblem(
+                "sampling.samples",
+                f"= {self.sampling.samples} gives {cases:,} cases, over the limit of "
+                f"{MOST_CASES:,}; lower it, or set sampling.crossed = false",
+            )
+        periods = [level.return_period for level in self.site.hazard]
+        if not min(periods) <= (period := self.building.design.return_period) <= max(periods):
+            raise KeyProblem(
+                "building.design.return_period",
+                f"= {period:g} must lie within site.hazard, {min(periods):g} to {max(periods):g}",
+            )
+        states = len(self.reliability.objectives)
+        for name, shares in self.cost.limit_states if self.cost else ():
+            if len(shares) != states:
+                raise KeyProblem(
+                    f"cost.limit_states.{name}",
+                    f"= {list(shares)} must have {states} values, one an objective",
+                )
+        return self

@@ -1,0 +1,112 @@
+"""One pass over the store with Dask, leaving sums and counts whose size does not grow with it.
+
+A level is a storey, lowest first, or (last) the isolators. Its demand is the pair of peaks along x
+and y, and its resultant is their root sum of squares.
+"""
+
+from dataclasses import dataclass, fields
+from math import ceil
+
+import dask
+import dask.array as da
+import h5py
+import numpy as np
+
+from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.risk.fitting import SUMS, log_terms
+from seisrel_hpc.study.audit import YIELDED
+
+BLOCK_ROWS = 65536
+PLOTTED_CASES = 4000
+
+
+@dataclass(frozen=True)
+class Tally:
+    statuses: np.ndarray
+    """(designs, records, statuses): counts."""
+    sums: np.ndarray
+    """(designs, records, levels, 6): ``log_terms`` of the completed cases."""
+    exceeding: np.ndarray
+    """(designs, levels, thresholds): completed cases whose resultant exceeds the threshold."""
+    events: np.ndarray
+    """(designs, 4): cases with a yielded beam, a yielded column, uplift, a use of the ladder."""
+    seconds: np.ndarray
+    largest: np.ndarray
+    """(designs, levels + 1): resultants; last, the isolators' true peak distance from the centre."""
+    plotted: np.ndarray
+    """(some completed cases, 1 + 2·levels): the design, then the demands."""
+
+
+_COLUMNS = (
+    "status",
+    "cases/design",
+    "cases/record",
+    "responses/drift",
+    "responses/isolator_displacement",
+    "responses/isolator_resultant",
+    "responses/isolator_uplift",
+    "responses/residual_hinge_rotation",
+    "diagnostics/retries",
+    "diagnostics/seconds",
+)
+
+
+def tally(file: h5py.File, shape: tuple[int, int], thresholds: np.ndarray) -> Tally:
+    """``shape`` is the number of designs and of records; ``thresholds`` rise."""
+    arrays = [
+        da.from_array(file[path], (BLOCK_ROWS, *file[path].shape[1:]), name=False, lock=True)
+        for path in _COLUMNS
+    ]
+    stride = ceil(len(file["status"]) / PLOTTED_CASES)
+    parts = [
+        dask.delayed(_block)(dict(zip(_COLUMNS, blocks, strict=True)), shape, thresholds, stride)
+        for blocks in zip(*(array.to_delayed().ravel() for array in arrays), strict=True)
+    ]
+    while len(parts) > 1:
+        parts = [dask.delayed(_combine)(parts[i : i + 4]) for i in range(0, len(parts), 4)]
+    return parts[0].compute(scheduler="threads")
+
+
+def _block(
+    columns: dict[str, np.ndarray], shape: tuple[int, int], thresholds: np.ndarray, stride: int
+) -> Tally:
+    status, design, record = (np.asarray(columns[path], int) for path in _COLUMNS[:3])
+    statuses = np.zeros((*shape, len(Status)), int)
+    np.add.at(statuses, (design, record, status), 1)
+    happened = np.c_[
+        columns["responses/residual_hinge_rotation"] > YIELDED,
+        columns["responses/isolator_uplift"] > 0,
+        columns["diagnostics/retries"] > 0,
+    ]
+    events = np.zeros((shape[0], 4), int)
+    np.add.at(events, design, happened)
+
+    done = status == Status.completed
+    design, record = design[done], record[done]
+    slides = columns["responses/isolator_displacement"][:, None]
+    demands = np.concatenate([columns["responses/drift"], slides], axis=1)[done]
+    levels = demands.shape[1]
+    sums = np.zeros((*shape, levels, SUMS))
+    np.add.at(sums, (design, record), log_terms(demands))
+    resultants = np.hypot(demands[..., 0], demands[..., 1])
+    histogram = np.zeros((shape[0], levels, len(thresholds) + 1), int)
+    bins = np.searchsorted(thresholds, resultants)
+    np.add.at(histogram, (design[:, None], np.arange(levels), bins), 1)
+    largest = np.zeros((shape[0], levels + 1))
+    np.maximum.at(largest, design, np.c_[resultants, columns["responses/isolator_resultant"][done]])
+    return Tally(
+        statuses=statuses,
+        sums=sums,
+        exceeding=histogram[..., :0:-1].cumsum(axis=-1)[..., ::-1],
+        events=events,
+        seconds=np.nansum(columns["diagnostics/seconds"]),
+        largest=largest,
+        plotted=np.c_[design, demands.reshape(-1, 2 * levels)][::stride],
+    )
+
+
+def _combine(parts: list[Tally]) -> Tally:
+    merged = {f.name: [getattr(part, f.name) for part in parts] for f in fields(Tally)}
+    largest, plotted = np.max(merged.pop("largest"), axis=0), np.vstack(merged.pop("plotted"))
+    totals = {name: np.sum(values, axis=0) for name, values in merged.items()}
+    return Tally(**totals, largest=largest, plotted=plotted)
