@@ -8,6 +8,7 @@ from seisrel_hpc.cli.terminal import Terminal, duration, print_findings, print_w
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.parallel.launch import LocalPool, available_cores, launched_ranks
 from seisrel_hpc.parallel.work import Pool
+from seisrel_hpc.study.engines import compiling_meanwhile
 from seisrel_hpc.study.job import LoadedJob, load_job, parse_setting
 
 
@@ -31,12 +32,14 @@ def check(options: Namespace) -> int:
     motions = campaign.description["motions"]
     kind = "simulated motions" if motions["simulated"] else "recordings"
     print(
-        f"{options.job} is valid: {len(campaign.plan)} cases, on {motions['used']} of {motions['library']} {kind}"
+        f"{options.job} is valid: {len(campaign.plan)} cases, "
+        f"on {motions['used']} of {motions['library']} {kind}"
     )
     for row in campaign.description["tables"]["designs"]:
         print(
-            f"R = {row['radius_m']:g} m: pendulum period {row['pendulum_period_s']:.2f} s; fixed-base "
-            f"periods {row['fixed_base_period_x_s']:.2f} s (x), {row['fixed_base_period_y_s']:.2f} s (y)"
+            f"R = {row['radius_m']:g} m: pendulum period {row['pendulum_period_s']:.2f} s; "
+            f"fixed-base periods {row['fixed_base_period_x_s']:.2f} s (x), "
+            f"{row['fixed_base_period_y_s']:.2f} s (y)"
         )
     print_warnings(campaign.description["warnings"])
     cost, workers = estimate(campaign), options.workers or available_cores()
@@ -65,10 +68,12 @@ def run(options: Namespace) -> int:
 
 def _run(options: Namespace, pool: Pool) -> int:
     source = _load(options)
-    from seisrel_hpc.study.run import run as run_campaign
-
     terminal = Terminal()
-    findings = run_campaign(source, options.cases, options.out, pool, terminal)
+    with compiling_meanwhile(source.job.analysis.engine) as compiled:
+        # This import takes seconds, which are free while the kernels compile.
+        from seisrel_hpc.study.run import run as run_campaign
+
+        findings = run_campaign(source, options.cases, options.out, pool, terminal, compiled)
     print_findings(findings, options.out)
     counts = findings.summary["status_counts"]
     if not counts["completed"] + counts["collapsed"]:

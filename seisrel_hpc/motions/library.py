@@ -87,7 +87,8 @@ def _read_all(
 def _contradictions(
     listed: list[Files], traces: dict[Path, Trace], checksums: dict[Path, tuple[str, str]]
 ) -> list[str]:
-    problems, seen = [], {}
+    problems = []
+    seen: dict[frozenset[str], str] = {}
     for files in listed:
         for path in (files.x, files.y):
             if vertical_sign(path, traces[path]):

@@ -39,7 +39,7 @@ class JointLognormal:
         """P(√(X² + Y²) > radius), to 1e-6 relative down to 1e-12. Takes a number or an array."""
         radii = np.asarray(radius, dtype=float)
         if not (radii >= 0).all():
-            raise ValueError(f"radius = {radius} must not be negative or NaN")
+            raise ValueError(f"radius = {radius!r} must not be negative or NaN")
         result = np.array(radii == 0, dtype=float)
         ordinary = (radii > 0) & np.isfinite(radii)
         result[ordinary] = _Conditioned(self).exceedance(np.log(radii[ordinary]))

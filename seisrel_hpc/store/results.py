@@ -1,4 +1,4 @@
-"""``results.h5``: every row of the plan, and where it came from. It only changes by atomic rename."""
+"""``results.h5``: every row of the plan, and its provenance. It changes only by atomic rename."""
 
 import json
 import shutil

@@ -1,7 +1,7 @@
 """One writer's results, appended to files whose layout never changes after they are created.
 
 Nothing is compressed or resized, and a row's data is flushed before its status, so a writer that is
-killed leaves every finished row readable. A checksum on each row catches what a disk or a copy spoils.
+killed leaves every finished row readable. A checksum on each row catches later damage.
 """
 
 import os

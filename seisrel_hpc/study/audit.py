@@ -7,7 +7,7 @@ from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.report.findings import Row
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.campaign import Campaign
-from seisrel_hpc.study.plan import Stream, random_stream
+from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.storage import audit_store
 
 ISOLATOR_TOLERANCE, ISOLATOR_FLOOR, DRIFT_TOLERANCE = 0.05, 1e-3, 0.15
@@ -18,8 +18,8 @@ YIELDED = 1e-5
 def choose(store: Store, campaign: Campaign) -> dict[int, str]:
     """Rows to audit and why: the largest slide, two at random, the largest drift, more at random.
 
-    The random ones come from the shorter half of the records first, as OpenSees takes some 20 s
-    even for those.
+    The random ones come first from the shortest quarter of the cases, since OpenSees takes ten
+    seconds even for those.
     """
     with store.open() as file:
         slide = file["responses/isolator_resultant"][:]
@@ -29,7 +29,7 @@ def choose(store: Store, campaign: Campaign) -> dict[int, str]:
         return {}
     steps = campaign.plan.steps()
     shuffled = random_stream(campaign.job, Stream.AUDIT).permutation(usable)
-    shuffled = shuffled[np.argsort(steps[shuffled] > np.median(steps), kind="stable")]
+    shuffled = shuffled[np.argsort(steps[shuffled] > np.quantile(steps, 0.25), kind="stable")]
     severe = {int(np.nanargmax(drift)): "largest drift", int(np.nanargmax(slide)): "largest slide"}
     others = [
         (row, "random") for row in shuffled[: campaign.audits + 2].tolist() if row not in severe

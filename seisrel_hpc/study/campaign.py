@@ -8,7 +8,8 @@ from seisrel_hpc.study.description import describe
 from seisrel_hpc.study.designs import designs
 from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.job import LoadedJob
-from seisrel_hpc.study.plan import Plan, make_plan
+from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.study.planning import make_plan
 from seisrel_hpc.study.records import usable_library
 from seisrel_hpc.study.schema import Job
 
@@ -40,8 +41,8 @@ def prepare(source: LoadedJob, cut: int | None = None) -> Campaign:
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
     library, left_out = usable_library(job)
-    plan = make_plan(job, buildings, library.recordings, cut)
-    campaign = Campaign(source, plan, describe(job, plan, library, left_out))
+    plan, selections = make_plan(job, buildings, library.recordings, cut)
+    campaign = Campaign(source, plan, describe(job, buildings, selections, plan, library, left_out))
     if campaign.audits or job.analysis.engine == "opensees":
         make_engine("opensees", job.analysis.timeout).prepare()
     return campaign

@@ -1,6 +1,6 @@
 """What a report says about the buildings and the records. The store keeps it beside the results."""
 
-from math import exp
+from math import exp, inf
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,12 @@ import numpy as np
 from seisrel_hpc.buildings.sections import BeamSection
 from seisrel_hpc.hazard.ntc import LONGEST_PERIOD
 from seisrel_hpc.model.modes import modes
+from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.motions.library import Library
 from seisrel_hpc.report.findings import Row
 from seisrel_hpc.study.designs import Design, site_spectrum
-from seisrel_hpc.study.plan import Plan, Selection
+from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.study.planning import Selection
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.units import G
 
@@ -21,9 +23,16 @@ LARGEST_HAZARD_RESIDUAL = 0.15
 COARSEST_STEP = 0.005
 
 
-def describe(job: Job, plan: Plan, library: Library, left_out: int) -> dict[str, Any]:
-    pairs = list(zip(plan.designs, plan.selections, strict=True))
-    periods = np.linspace(0, max(LONGEST_PERIOD, 1.05 * plan.designs[-1].period), 161)
+def describe(
+    job: Job,
+    designs: list[Design],
+    selections: list[Selection],
+    plan: Plan,
+    library: Library,
+    left_out: int,
+) -> dict[str, Any]:
+    pairs = list(zip(designs, selections, strict=True))
+    periods = np.linspace(0, max(LONGEST_PERIOD, 1.05 * designs[-1].period), 161)
     return {
         "motions": {
             "simulated": job.motions.records is None,
@@ -31,10 +40,10 @@ def describe(job: Job, plan: Plan, library: Library, left_out: int) -> dict[str,
             "left_out": left_out,
             "used": len(plan.recordings),
         },
-        "bearings": len(plan.designs[0].building.structure.bearings),
+        "bearings": len(designs[0].building.structure.bearings),
         "tables": {
-            "designs": [_design_row(design) for design in plan.designs],
-            "reinforcement": [row for design in plan.designs for row in _schedule(design)],
+            "designs": [_design_row(design) for design in designs],
+            "reinforcement": [row for design in designs for row in _schedule(design)],
             "records": [row for pair in pairs for row in _matches(*pair, library)],
         },
         "spectra": {
@@ -109,7 +118,7 @@ def _job_warnings(job: Job, plan: Plan, library: Library) -> list[str]:
             "intensities, so records are reused."
         )
     if len(plan) < (
-        whole := len(plan.designs) * job.sampling.samples * job.frictions_per_intensity
+        whole := len(plan.structures) * job.sampling.samples * job.frictions_per_intensity
     ):
         warnings.append(f"--cases cut the plan to {len(plan)} of its {whole} cases.")
     if job.analysis.time_step > COARSEST_STEP:
@@ -117,7 +126,31 @@ def _job_warnings(job: Job, plan: Plan, library: Library) -> list[str]:
             f"The time step of {job.analysis.time_step:g} s is coarser than the validated "
             f"{COARSEST_STEP:g} s. Halve it and compare."
         )
+    if (step := _friction_time_step(job, plan.structures[0])) < job.analysis.time_step:
+        warnings.append(
+            "Uncoupled friction changes faster than this time step resolves, so single cases may "
+            f"be off by up to 10%. Set analysis.time_step to {step:.2g} s or less."
+        )
     return warnings
+
+
+def _friction_time_step(job: Job, structure: Structure) -> float:
+    """Beyond this, a step across a reversal has several solutions (see docs/methods.md).
+
+    A coupled bearing seldom stops along both axes at once, and is not affected.
+    """
+    isolators, building = job.isolators, job.building
+    weight = G * sum(structure.nodes[floor].mass[0] for floor in structure.floors)
+    viscosity = (
+        weight * isolators.rate * isolators.friction.high * (1 - 1 / isolators.friction_ratio)
+    )
+    if isolators.coupled or not viscosity:
+        return inf
+    sides = [
+        building.floor_mass[0],
+        *([building.substructure.mass] if building.substructure else []),
+    ]
+    return 2 / (viscosity * sum(1 / mass for mass in sides))
 
 
 def _design_warnings(job: Job, design: Design, selection: Selection) -> list[str]:
@@ -147,6 +180,6 @@ def _design_warnings(job: Job, design: Design, selection: Selection) -> list[str
         )
     if design.intensity.worst_residual > LARGEST_HAZARD_RESIDUAL:
         warnings.append(
-            f"The lognormal intensity misses a hazard level by {design.intensity.worst_residual:.0%}."
+            f"The fitted intensity misses a hazard level by {design.intensity.worst_residual:.0%}."
         )
     return [f"R = {design.radius:g} m: {warning}" for warning in warnings]

@@ -3,7 +3,7 @@
 import contextlib
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from seisrel_hpc.engines.protocol import Engine
 
@@ -20,20 +20,19 @@ def make_engine(name: str, timeout: float) -> Engine:
 
 
 @contextlib.contextmanager
-def compiling_meanwhile(name: str) -> Iterator[None]:
-    """Fill the kernels' cache on another core during the block, so that no rank need compile.
+def compiling_meanwhile(name: str) -> Iterator[Callable[[], object]]:
+    """Fill the kernels' cache on another core, so that no rank need compile. Gives a wait for it.
 
     A failure here is harmless: each rank then compiles for itself, and reports what goes wrong.
     """
     if name != "native":
-        yield
+        yield lambda: None
         return
     code = "from seisrel_hpc.engines.native.engine import NativeEngine; NativeEngine().prepare()"
     quiet = subprocess.DEVNULL
     child = subprocess.Popen([sys.executable, "-P", "-c", code], stdin=quiet, stderr=quiet)
     try:
-        yield
-        child.wait()
+        yield child.wait
     finally:
         child.kill()
         child.wait()

@@ -34,7 +34,8 @@ class LoadedJob:
 def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJob:
     """``overrides`` maps dotted keys to values; a folder among them is relative to the shell's."""
     values, text, checksum = _read_toml(path)
-    checksums, sources = {path.name: checksum}, {}
+    checksums = {path.name: checksum}
+    sources: dict[str, str] = {}
     motions = values.get("motions")
     if isinstance(motions, dict) and isinstance(motions.get("records"), str):
         motions["records"] = str(_beside(path, motions["records"]))
@@ -107,7 +108,7 @@ def _read_toml(path: Path) -> tuple[dict[str, Any], str, str]:
 
 
 def _flat(table: dict[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         inner = _flat(value) if isinstance(value, dict) else None
         flat |= {key: value} if inner is None else {f"{key}.{k}": v for k, v in inner.items()}

@@ -8,9 +8,9 @@ from seisrel_hpc.motions.sabetta_pugliese_1996 import simulated_library
 from seisrel_hpc.study.schema import Job
 
 SIMULATED = (
-    "The ground motions are SIMULATED (Sabetta-Pugliese 1996, with a vertical of our own). They are "
-    "short, and lack the pulses and long-period waves that govern isolators. Give --records before "
-    "you design from these numbers."
+    "The ground motions are SIMULATED (Sabetta-Pugliese 1996, with a vertical of our own). They "
+    "are short, and lack the pulses and long-period waves that govern isolators. Give --records "
+    "before you design from these numbers."
 )
 
 

@@ -15,7 +15,7 @@ from seisrel_hpc.study import audit
 from seisrel_hpc.study.cautions import cautions
 from seisrel_hpc.study.lifecycle import life_cycle_cost
 from seisrel_hpc.study.performance import PLAN_RADII, Performance, level_names, thresholds
-from seisrel_hpc.study.plan import Stream, random_stream
+from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.reliability import FEWEST_RECORDS, assess
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.storage import audit_store, stored_job
@@ -112,8 +112,8 @@ def _assessments(
             rows = life_cycle_cost(job, job.cost, assessment, description["bearings"])
             tables["cost"] += [place | row for row in rows]
     notice = (
-        f"Reliability and cost were skipped for R = {', '.join(skipped)} m: too few cases. They need "
-        f"completed cases on at least {FEWEST_RECORDS} different records."
+        f"Reliability and cost were skipped for R = {', '.join(skipped)} m: too few cases. They "
+        f"need completed cases on at least {FEWEST_RECORDS} different records."
     )
     return tables, [notice] if skipped else []
 

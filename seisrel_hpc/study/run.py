@@ -1,5 +1,6 @@
 """One campaign from its job to its report. Run again, it takes up where it stopped."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Protocol
@@ -13,8 +14,8 @@ from seisrel_hpc.store.lock import exclusive
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study import audit, storage
 from seisrel_hpc.study.campaign import Campaign, prepare
-from seisrel_hpc.study.engines import compiling_meanwhile
 from seisrel_hpc.study.job import LoadedJob
+from seisrel_hpc.study.reduce import reduce_and_report
 from seisrel_hpc.study.simulation import Simulation
 
 
@@ -25,16 +26,19 @@ class Observer(Protocol):
 
 
 def run(
-    source: LoadedJob, cut: int | None, folder: Path, pool: Pool, observer: Observer
+    source: LoadedJob,
+    cut: int | None,
+    folder: Path,
+    pool: Pool,
+    observer: Observer,
+    compiled: Callable[[], object],
 ) -> Findings:
+    """``compiled`` waits until the kernels are in their cache."""
     store, analysis = Store(folder.absolute()), source.job.analysis
     storage.refuse_other_job(store, source.job)
     observer.say("Designing the building and choosing its records")
-    with compiling_meanwhile(analysis.engine):
-        campaign = prepare(source, cut)
-        # These imports take seconds, which are free while the kernels compile.
-        from seisrel_hpc.study.reduce import reduce_and_report
-
+    campaign = prepare(source, cut)
+    compiled()
     with exclusive(store.folder):
         for notice in storage.begin_run(store, campaign, pool.workers):
             observer.say(notice)

@@ -94,8 +94,8 @@ class Building(Table):
         if len(self.floor_mass) not in (1, floors):
             raise KeyProblem(
                 "floor_mass",
-                f"has {len(self.floor_mass)} values; give one for all floors, or {floors}: the slab "
-                "on the bearings, then one a storey",
+                f"has {len(self.floor_mass)} values; give one for all floors, or {floors}: the "
+                "slab on the bearings, then one a storey",
             )
         return self
 

@@ -24,7 +24,7 @@ _DIAGNOSTICS = {"seconds": "s", "time_reached": "s", "retries": "count"}
 
 
 def columns(plan: Plan) -> list[Column]:
-    shapes = response_shapes(plan.designs[0].building.structure)
+    shapes = response_shapes(plan.structures[0])
     return [
         *(Column(f"responses/{name}", shapes[name], RESPONSE_UNITS[name]) for name in shapes),
         *(Column(f"diagnostics/{name}", (), units) for name, units in _DIAGNOSTICS.items()),

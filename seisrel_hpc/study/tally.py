@@ -32,7 +32,7 @@ class Tally:
     """(designs, 4): cases with a yielded beam, a yielded column, uplift, a use of the ladder."""
     seconds: np.ndarray
     largest: np.ndarray
-    """(designs, levels + 1): resultants; last, the isolators' true peak distance from the centre."""
+    """(designs, levels + 1): resultants; last, the isolators' true distance from the centre."""
     plotted: np.ndarray
     """(some completed cases, 1 + 2·levels): the design, then the demands."""
 

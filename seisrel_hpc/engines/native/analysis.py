@@ -4,8 +4,7 @@ from math import inf
 
 import numpy as np
 
-from seisrel_hpc.engines.native import bearings
-from seisrel_hpc.engines.native.arrays import HingeWork, State, Work
+from seisrel_hpc.engines.native.allocation import allocate
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.timeloop import REACHED, STUCK, advance
 from seisrel_hpc.engines.protocol import SUBSTEPS, substeps
@@ -18,43 +17,7 @@ class Analysis:
         self.condensed = condensed
         self.bearings = condensed.bearings(structure.bearings)
         self.retries = 0
-        count, _, slides = self.bearings.slides.shape
-        n, m = condensed.size, slides + 3 * count
-        h, s = len(condensed.hinge_offset), len(condensed.springs.stiffness)
-        zeros = np.zeros
-        self.state = State(
-            *zeros((3, n)),
-            load=condensed.gravity.copy(),
-            excess=zeros((2, m)),
-            slip=zeros((count, 2)),
-            plastic=zeros(s),
-            side=zeros(s, np.int64),
-            hinge_offset=condensed.hinge_offset.copy(),
-            peak_drift=zeros(2 * len(structure.storeys)),
-            peak_acceleration=zeros(2 * len(structure.floors)),
-            peak_bearing=zeros(4),
-        )
-        gauges = zeros(max(len(condensed.frame.drift_slot), 2 * len(structure.floors)))
-        self.work = Work(
-            *zeros((5, n)),
-            *zeros((7, m)),
-            *zeros((2, slides, slides)),
-            bearing=zeros((count, bearings.COLUMNS)),
-            gauges=gauges,
-        )
-        self.hinge_work = HingeWork(
-            elastic=zeros(h),
-            deformation=zeros(h),
-            force=zeros(s),
-            push=zeros(h),
-            displacement=zeros(n),
-            flow=zeros(s),
-            active=zeros(s, np.uint64),
-            factor=np.empty(s * (s + 1) // 2),
-            counts=zeros(2, np.int64),
-            reference=zeros(n),
-            safe_radius=zeros(1),
-        )
+        self.state, self.work, self.hinge_work = allocate(condensed, structure)
 
     def apply_gravity(self) -> int:
         _, verdict = self.advance(np.zeros((1, 3)), inf)

@@ -60,8 +60,8 @@ class Springs(NamedTuple):
     """h → h, with the kept unknowns held."""
     metric: np.ndarray
     """n → n: the frame's stiffness, made definite."""
-    sensitivity: np.ndarray
-    """The largest change in a spring's force that a change of unit ``metric`` norm can cause."""
+    reach: np.ndarray
+    """The smallest change of deformation, in ``metric``, that changes a spring's force by one."""
 
 
 class Stepper(NamedTuple):

@@ -15,8 +15,8 @@ from seisrel_hpc.engines.native.pendulum import Axis, Shear, Surface, rail, rise
 from seisrel_hpc.engines.native.products import add_dense, clear, copy, solve_in_place
 from seisrel_hpc.model.structure import SLIDE_LIMIT
 
-TOLERANCE = 1e-7
-"""On the last correction of any interface displacement, m."""
+TOLERANCE = 1e-8
+"""On the last correction of the interface, m. Steps across a reversal need it this tight."""
 
 MOST_ITERATIONS = 60
 

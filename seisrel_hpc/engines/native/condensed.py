@@ -21,7 +21,7 @@ class Condensed:
         assembly = assemble(structure)
         self.hinges = assembly.hinges
         self._damping = structure.damping
-        self._slides, interface = _interface(structure, assembly)
+        self.slides, interface = _interface(structure, assembly)
         drift, drift_slot = _drift(structure, assembly)
         floors = _stack(
             assembly, [assembly.displacement(n, d) for n in structure.floors for d in (UX, UY)]
@@ -56,7 +56,7 @@ class Condensed:
             return np.array([getattr(bearing, name) for bearing in bearings], dtype=kind)
 
         return Bearings(
-            slides=self._slides,
+            slides=self.slides,
             radius=column("radius"),
             stiffness=column("stiffness"),
             vertical_stiffness=column("vertical_stiffness"),
@@ -112,8 +112,8 @@ class Condensed:
         metric = _pad(self._elastic, self.size, self.size)
         metric += np.eye(self.size) * 1e-12 * max(metric.max(), 1.0)
         spread = linalg.solve_triangular(linalg.cholesky(metric), load.T, trans="T").T
-        reach = sum(arm[:, [k]] * spread[first + np.uint64(k)] for k in range(3))
-        sensitivity = stiffness * np.linalg.norm(reach, axis=1) + 1e-300
+        pull = sum(arm[:, [k]] * spread[first + np.uint64(k)] for k in range(3))
+        reach = 1 / (stiffness * np.linalg.norm(pull, axis=1) + 1e-100)
         return Springs(
             first,
             arm,
@@ -124,7 +124,7 @@ class Condensed:
             load,
             flexibility,
             metric,
-            sensitivity,
+            reach,
         )
 
 

@@ -36,8 +36,8 @@ class NativeEngine:
         count = sum(len(h.directions) for member in structure.members for h in member.hinges if h)
         if count > MOST_HINGE_DEFORMATIONS:
             raise InputError(
-                f"the building has {count} hinge deformations (6 a column, 2 a beam) and the native "
-                f"engine takes {MOST_HINGE_DEFORMATIONS}; use fewer storeys or bays, or "
+                f"the building has {count} hinge deformations (6 a column, 2 a beam) and the "
+                f"native engine takes {MOST_HINGE_DEFORMATIONS}; use fewer storeys or bays, or "
                 "--engine opensees"
             )
 

@@ -1,7 +1,7 @@
 """Plastic flow in the hinges' springs within one time step, for fixed bearing forces.
 
 Spring forces are linear in the flows, so this is a linear complementarity problem with a definite
-matrix. Block principal pivoting (Júdice and Pires, 1994) solves it exactly on the springs that yield.
+matrix. Block principal pivoting (Júdice and Pires, 1994) solves it exactly, on the yielding ones.
 """
 
 from math import inf
@@ -30,7 +30,7 @@ BLOCK_TRIES = 3
 def cannot_yield(
     springs: Springs, work: HingeWork, strained: np.ndarray, spare: np.ndarray
 ) -> bool:
-    """By Cauchy-Schwarz, no spring's force changes by more than its sensitivity times this norm."""
+    """By Cauchy-Schwarz, no spring's force changes by more than this norm over its reach."""
     if work.safe_radius[0] <= 0.0:
         return False
     change = work.displacement
@@ -46,11 +46,10 @@ def cannot_yield(
 
 @step
 def _spring_force(springs: Springs, state: State, deformation: np.ndarray, i: int) -> float:
-    first = springs.first[i]
-    stretch = -state.plastic[i]
-    for k in range(3):
-        stretch += springs.arm[i, k] * deformation[first + np.uint64(k)]
-    return springs.stiffness[i] * stretch
+    first, arm = springs.first[i], springs.arm[i]
+    stretch = arm[0] * deformation[first] + arm[1] * deformation[first + np.uint64(1)]
+    stretch += arm[2] * deformation[first + np.uint64(2)]
+    return springs.stiffness[i] * (stretch - state.plastic[i])
 
 
 @step
@@ -152,7 +151,8 @@ def set_safe_radius(
     radius = inf
     for i in range(len(work.force)):
         margin = min(springs.upper[i] - work.force[i], work.force[i] - springs.lower[i])
-        radius = min(radius, margin / springs.sensitivity[i])
+        distance = margin * springs.reach[i]
+        radius = distance if distance < radius else radius
     copy(strained, work.reference)
     work.safe_radius[0] = (max(radius, 0.0) / stepper.gain) ** 2
 

@@ -35,7 +35,7 @@ class OpenSeesEngine:
             cause = str(error).strip().splitlines()[-1]
             raise InputError(
                 f"OpenSeesPy does not start ({cause}). Reinstall it with "
-                "`pip install --force-reinstall openseespy`, or use the native engine with --audit 0"
+                "`pip install --force-reinstall openseespy`, or run native with --audit 0"
             ) from None
 
     def check(self, structure: Structure) -> None:

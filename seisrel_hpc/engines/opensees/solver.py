@@ -7,7 +7,7 @@ from seisrel_hpc.engines.opensees.checkpoint import attempt
 from seisrel_hpc.engines.protocol import SUBSTEPS
 
 FALLBACKS = (("KrylovNewton",), ("NewtonLineSearch",))
-"""Tried in turn, on the whole step and then at each size of sub-step."""
+"""Tried in turn at each size of sub-step."""
 
 FALLBACK_ITERATIONS = 100
 FROZEN_ITERATIONS = 8
@@ -21,10 +21,10 @@ class Solver:
     algorithm: tuple[str, ...] = ("KrylovNewton",)
     form: str = "V"
     """Newmark's unknown: displacement, velocity or acceleration. It sets the step's first guess."""
-    test: str = "NormDispIncr"
-    tolerance: float = 1e-6
-    """In metres; or, for NormUnbalance, as a fraction of the total weight."""
-    iterations: int = 40
+    test: str = "EnergyIncr"
+    tolerance: float = 2e-10
+    """With displacements in metres, and forces as fractions of the total weight."""
+    iterations: int = 15
     reuse_tangent: bool = True
     """Try each run of steps with one factorisation first, which is enough in quiet spells."""
 
@@ -57,15 +57,15 @@ class March:
         self.retries += 1
         return any(
             self._try(algorithm, FALLBACK_ITERATIONS, 1, parts)
-            for parts in (1, *SUBSTEPS)
+            for parts in SUBSTEPS
             for algorithm in FALLBACKS
         )
 
     def _try(self, algorithm: tuple[str, ...], iterations: int, steps: int, parts: int = 1) -> bool:
         solver, dt = self.solver, self.time_step / parts
-        by_force = solver.test == "NormUnbalance"
-        scale = self.weight if by_force else (2 / dt) ** "DVA".index(solver.form)
-        self.ops.test(solver.test, solver.tolerance * scale, iterations)
+        motion, force = (2 / dt) ** "DVA".index(solver.form), self.weight
+        scales = {"NormDispIncr": motion, "NormUnbalance": force, "EnergyIncr": motion * force}
+        self.ops.test(solver.test, solver.tolerance * scales[solver.test], iterations)
         self.ops.algorithm(*algorithm)
         return attempt(lambda: self.ops.analyze(steps * parts, dt) == 0)
 

@@ -1,4 +1,4 @@
-"""PEER AT2, with the NGA header (``NPTS= 4, DT= .01 SEC``) or the older one (``4 .01 NPTS, DT``)."""
+"""PEER AT2, with the NGA header (``NPTS= 4, DT= .01 SEC``) or the old one (``4 .01 NPTS, DT``)."""
 
 import re
 from pathlib import Path
@@ -98,8 +98,10 @@ def _samples(lines: list[str], first_line: int, path: Path) -> np.ndarray:
     if "." not in body:
         body = re.sub(r",(?=\d)", ".", body)
     try:
-        if "_" not in body and np.abs(samples := np.array(body.split(), float)).max() < 1e30:
-            return samples
+        if body.strip():
+            samples = np.loadtxt([body.replace("\n", " ")], comments=None, ndmin=1)
+            if np.abs(samples).max() < 1e30:
+                return samples
     except ValueError:
         pass
     values = []

@@ -1,0 +1,99 @@
+"""Sampling a job into its plan: a pure function of the job, its records and its seed."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.motions.selection import match
+from seisrel_hpc.motions.spectra import geometric_mean
+from seisrel_hpc.motions.traces import Recording
+from seisrel_hpc.sampling.distributions import Lognormal, Uniform
+from seisrel_hpc.sampling.hypercube import latin_hypercube
+from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.study.schema import Job
+
+MOST_STEPS = 5_000_000
+
+
+class Stream(IntEnum):
+    """Independent uses of the job's seed."""
+
+    SAMPLE = 1
+    CUT = 2
+    AUDIT = 3
+    BOOTSTRAP = 4
+
+
+def random_stream(job: Job, stream: Stream) -> np.random.Generator:
+    return np.random.default_rng([job.seed, stream])
+
+
+@dataclass(frozen=True)
+class Selection:
+    """One design's target intensities and the recordings that stand for them; m/s²."""
+
+    targets: np.ndarray
+    records: np.ndarray
+    """Indices into the library."""
+    recorded: np.ndarray
+    scales: np.ndarray
+    library_range: tuple[float, float]
+
+
+def make_plan(
+    job: Job, designs: list[Design], library: list[Recording], cut: int | None
+) -> tuple[Plan, list[Selection]]:
+    """Rows run through the radii, then the intensities, then the frictions, each rising."""
+    sampling = job.sampling
+    unit = latin_hypercube(
+        sampling.samples, 2, sampling.midpoints, random_stream(job, Stream.SAMPLE)
+    )
+    frictions = Uniform(job.isolators.friction.low, job.isolators.friction.high).quantile(
+        unit[:, 1]
+    )
+    repeats = job.frictions_per_intensity
+    frictions = np.tile(np.sort(frictions), sampling.samples) if repeats > 1 else frictions
+    periods = [design.period for design in designs]
+    spectra = np.array([geometric_mean(r, periods, sampling.damping) for r in library]).T
+    selections = [
+        _select(Lognormal(d.intensity.mean, d.intensity.sigma).quantile(unit[:, 0]), sa, job)
+        for d, sa in zip(designs, spectra, strict=True)
+    ]
+
+    def spread(values: list[np.ndarray]) -> np.ndarray:
+        return np.repeat(np.concatenate(values), repeats)
+
+    design = np.repeat(np.arange(len(designs)), len(frictions))
+    columns = {
+        "design": design,
+        "radius": np.array([d.radius for d in designs])[design],
+        "friction": np.tile(frictions, len(designs)),
+        "target_sa": spread([s.targets for s in selections]),
+        "sa": spread([s.recorded * s.scales for s in selections]),
+        "scale": spread([s.scales for s in selections]),
+        "record": spread([s.records for s in selections]),
+    }
+    columns["record_name"] = np.array([r.name.encode() for r in library])[columns["record"]]
+    if cut is not None and cut < len(design):
+        rows = np.sort(random_stream(job, Stream.CUT).permutation(len(design))[:cut])
+        columns = {name: values[rows] for name, values in columns.items()}
+    used = {int(index): library[index] for index in np.unique(columns["record"])}
+    analysis = job.analysis
+    structures = [d.building.structure for d in designs]
+    plan = Plan(structures, used, columns, analysis.time_step, analysis.free_vibration)
+    if (longest := plan.steps().max()) > MOST_STEPS:
+        raise InputError(
+            f"analysis.time_step = {analysis.time_step:g} gives {longest:,} steps in one case, "
+            f"over the limit of {MOST_STEPS:,}; lengthen it, or shorten the longest record"
+        )
+    return plan, selections
+
+
+def _select(targets: np.ndarray, available: np.ndarray, job: Job) -> Selection:
+    records = match(targets, available)
+    recorded = available[records]
+    scales = targets / recorded if job.motions.scale else np.ones(len(targets))
+    return Selection(targets, records, recorded, scales, (available.min(), available.max()))
