@@ -19,7 +19,6 @@ from seisrel_hpc.buildings.sections import BeamSection
 from seisrel_hpc.hazard.ntc import Spectrum
 from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.model.hinges import Hinge
-from seisrel_hpc.model.members import local_axes
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.model.structure import Damping, Member, Structure
 from seisrel_hpc.units import G
@@ -43,14 +42,15 @@ def isolated_building(
     fixed = modes(skeleton(frame, None).structure)
     periods = (fixed.dominant_period(0), fixed.dominant_period(1))
     bare = skeleton(frame, isolators)
-    gravity = assemble(bare.structure).gravity_forces()
+    assembly = assemble(bare.structure)
+    gravity, lengths = assembly.gravity_forces(), assembly.lengths
     bearings = equivalent_linear(spectrum, isolators.radius, basis.friction)
     seismic = seismic_forces(frame, isolators, spectrum, bearings)
-    designer = _Designer(frame, basis, bare, gravity, seismic, bearings.displacement)
+    designer = _Designer(frame, basis, bare, lengths, gravity, seismic, bearings.displacement)
     schedule = {group: designer.reinforce(group) for group in dict.fromkeys(bare.groups)}
     members = tuple(
-        _hinged(bare.structure, member, schedule[group], -forces[0], frame)
-        for member, group, forces in zip(bare.structure.members, bare.groups, gravity, strict=True)
+        _hinged(member, lengths[i], schedule[bare.groups[i]], -gravity[i, 0], frame)
+        for i, member in enumerate(bare.structure.members)
     )
     damping = Damping(stiffness=frame.damping * max(periods) / pi)
     structure = replace(bare.structure, members=members, damping=damping)
@@ -62,6 +62,7 @@ class _Designer:
     frame: Frame
     basis: DesignBasis
     bare: Skeleton
+    lengths: np.ndarray
     gravity: np.ndarray
     seismic: np.ndarray
     slide: float
@@ -84,9 +85,8 @@ class _Designer:
         return 1.3 + (1.5 - 1.3 * LIVE_SHARE) * self.basis.live_load / weight
 
     def _beams(self, chosen: list[int]) -> Reinforced:
-        structure = self.bare.structure
-        members = [structure.members[index] for index in chosen]
-        simple = np.array([m.load * local_axes(structure, m)[0] ** 2 / 8 for m in members])
+        loads = np.array([self.bare.structure.members[index].load for index in chosen])
+        simple = loads * self.lengths[chosen] ** 2 / 8
         ends = self.gravity[chosen, 1:3] * [-1, 1]  # Hogging is positive.
         swing = self.seismic[:, chosen, 1:3] / self.basis.behaviour_factor
         hogging = max((self._ultimate * ends).max(), (ends + swing).max())
@@ -120,9 +120,8 @@ class _Designer:
 
 
 def _hinged(
-    structure: Structure, member: Member, reinforced: Reinforced, compression: float, frame: Frame
+    member: Member, length: float, reinforced: Reinforced, compression: float, frame: Frame
 ) -> Member:
-    length, _ = local_axes(structure, member)
     elastic, strengths = member.section, frame.materials.mean
     law = (elastic.bending_y, length, frame.hardening)
     hinge: Hinge

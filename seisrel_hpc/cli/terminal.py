@@ -79,7 +79,8 @@ def print_findings(findings: Findings, folder: Path) -> None:
             numbers.formatted(answer.bearing[key], ".2f")
             for key in ("plan_radius_m", "lower_m", "upper_m")
         )
-        print(f"R = {answer.radius:g} m: plan radius {radius} m ({low} to {high})")
+        beyond = ", beyond the data" if answer.bearing["beyond_data"] else ""
+        print(f"R = {answer.radius:g} m: plan radius {radius} m ({low} to {high}){beyond}")
         for verdict in answer.verdicts:
             total = len(verdict.objectives)
             cost = (

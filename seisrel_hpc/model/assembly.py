@@ -1,5 +1,6 @@
 """The linear matrices of a Structure, before anything slides or yields."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,14 @@ from scipy.sparse.linalg import splu
 from seisrel_hpc.model import members
 from seisrel_hpc.model.hinges import Hinge
 from seisrel_hpc.model.structure import IN_PLANE, RZ, UX, UY, UZ, Structure
+
+Gauge = Sequence[tuple[int, int, float]]
+"""A weighted sum of nodal displacements: (node, degree of freedom, weight) for each term."""
+
+
+def between(nodes: tuple[int, int], dof: int, weight: float = 1.0) -> Gauge:
+    """The second node's displacement less the first's."""
+    return ((nodes[1], dof, weight), (nodes[0], dof, -weight))
 
 
 @dataclass(frozen=True)
@@ -28,57 +37,83 @@ class Assembly:
     influence: np.ndarray
     """(3, unknowns): the rigid-body displacement along x, y and z."""
     gravity: np.ndarray
+    lengths: np.ndarray
     member_forces: sparse.csr_array
     """(6·members, unknowns): basic forces, less ``fixed_end_forces``."""
     fixed_end_forces: np.ndarray
 
-    def displacement(self, node: int, dof: int) -> sparse.csr_array:
-        return self.nodal[[6 * node + dof]]
-
-    def between(self, nodes: tuple[int, int], dof: int) -> sparse.csr_array:
-        """The second node's displacement less the first's."""
-        return self.displacement(nodes[1], dof) - self.displacement(nodes[0], dof)
-
-    def under_gravity(self) -> np.ndarray:
-        """First-order displacements."""
-        return splu((self.frame + self.bearings).tocsc()).solve(self.gravity)
+    def measure(self, gauges: Sequence[Gauge]) -> sparse.csr_array:
+        """(gauges, unknowns)."""
+        return _measure(self.nodal, gauges)
 
     def gravity_forces(self) -> np.ndarray:
         """(members, 6): first-order basic forces, tension positive."""
-        return (self.member_forces @ self.under_gravity() + self.fixed_end_forces).reshape(-1, 6)
+        displacements = splu((self.frame + self.bearings).tocsc()).solve(self.gravity)
+        return (self.member_forces @ displacements + self.fixed_end_forces).reshape(-1, 6)
 
 
 def assemble(structure: Structure) -> Assembly:
     hinges = tuple(hinge for member in structure.members for hinge in member.hinges if hinge)
     springs = np.array([k for hinge in hinges for k in hinge.elastic_stiffness()])
     free, nodal = _nodal_map(structure, len(springs))
-    deformation, stiffness, fixed_end = _members(structure, nodal, len(free))
+    lengths, axes = members.local_axes(structure)
+    deformation = _deformation(structure, members.compatibility(lengths, axes), nodal, len(free))
+    stiffness = _block_diagonal(members.basic_stiffness(structure, lengths))
+    fixed_end = members.fixed_end_forces(structure, lengths).ravel()
     padding = np.zeros(len(springs))
     hinge_stiffness = sparse.diags_array(np.r_[np.zeros(len(free)), springs])
+    sticking = [
+        (between(bearing.nodes, dof), k)
+        for bearing in structure.bearings
+        for dof, k in enumerate((bearing.stiffness, bearing.stiffness, bearing.vertical_stiffness))
+    ]
     return Assembly(
         nodal=nodal,
         hinges=hinges,
         first_hinge=len(free),
         frame=(deformation.T @ stiffness @ deformation + hinge_stiffness).tocsr(),
-        bearings=(nodal.T @ _bearing_stiffness(structure) @ nodal).tocsr(),
+        bearings=_springs(nodal, sticking),
         mass=np.r_[[structure.nodes[node].mass[dof] for node, dof in free], padding],
         influence=np.array([np.r_[[dof == d for _, dof in free], padding] for d in range(3)]),
-        gravity=nodal.T @ _nodal_loads(structure) - deformation.T @ fixed_end,
-        member_forces=(stiffness @ deformation).tocsr(),
+        gravity=nodal.T @ _nodal_loads(structure, lengths) - deformation.T @ fixed_end,
+        lengths=lengths,
+        member_forces=stiffness @ deformation,
         fixed_end_forces=fixed_end,
     )
 
 
 def geometric_stiffness(structure: Structure, assembly: Assembly) -> sparse.csr_array:
     """P-delta stiffness of the columns under their gravity axial forces."""
-    size = assembly.nodal.shape[0]
-    matrix = sparse.dok_array((size, size))
-    for member, forces in zip(structure.members, assembly.gravity_forces(), strict=True):
-        if member.p_delta:
-            length, _ = members.local_axes(structure, member)
-            for dof in (UX, UY):
-                _add_spring(matrix, member.nodes, dof, forces[0] / length)
-    return (assembly.nodal.T @ matrix.tocsr() @ assembly.nodal).tocsr()
+    stiffness = assembly.gravity_forces()[:, 0] / assembly.lengths
+    springs = [
+        (between(member.nodes, dof), k)
+        for member, k in zip(structure.members, stiffness, strict=True)
+        for dof in (UX, UY)
+        if member.p_delta
+    ]
+    return _springs(assembly.nodal, springs)
+
+
+def _sparse(entries: Sequence[tuple[int, int, float]], shape: tuple[int, int]) -> sparse.csr_array:
+    rows, columns, values = np.array(entries, dtype=float).reshape(-1, 3).T
+    return sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape=shape)
+
+
+def _block_diagonal(blocks: np.ndarray) -> sparse.csr_array:
+    count, rows, columns = blocks.shape
+    block, row, column = np.nonzero(blocks)
+    places = (block * rows + row, block * columns + column)
+    return sparse.csr_array((blocks[blocks != 0], places), shape=(count * rows, count * columns))
+
+
+def _measure(nodal: sparse.csr_array, gauges: Sequence[Gauge]) -> sparse.csr_array:
+    terms = [(i, 6 * node + dof, w) for i, gauge in enumerate(gauges) for node, dof, w in gauge]
+    return _sparse(terms, (len(gauges), nodal.shape[0])) @ nodal
+
+
+def _springs(nodal: sparse.csr_array, springs: Sequence[tuple[Gauge, float]]) -> sparse.csr_array:
+    stretch = _measure(nodal, [gauge for gauge, _ in springs])
+    return (stretch.T @ (stretch * np.array([k for _, k in springs])[:, None])).tocsr()
 
 
 def _nodal_map(structure: Structure, extra: int) -> tuple[list[tuple[int, int]], sparse.csr_array]:
@@ -90,63 +125,37 @@ def _nodal_map(structure: Structure, extra: int) -> tuple[list[tuple[int, int]],
         if dof not in node.fixed and not (index in master_of and dof in IN_PLANE)
     ]
     unknown = {key: column for column, key in enumerate(free)}
-    nodal = sparse.dok_array((6 * len(structure.nodes), len(free) + extra))
-    for (index, dof), column in unknown.items():
-        nodal[6 * index + dof, column] = 1.0
+    entries = [(6 * index + dof, column, 1.0) for (index, dof), column in unknown.items()]
     for index, master in master_of.items():
         dx, dy, _ = np.subtract(structure.nodes[index].position, structure.nodes[master].position)
         links = ((UX, UX, 1.0), (UY, UY, 1.0), (RZ, RZ, 1.0), (UX, RZ, -dy), (UY, RZ, dx))
-        for dof, master_dof, factor in links:
-            if (master, master_dof) in unknown:
-                nodal[6 * index + dof, unknown[master, master_dof]] = factor
-    return free, nodal.tocsr()
+        entries += [
+            (6 * index + dof, unknown[master, master_dof], factor)
+            for dof, master_dof, factor in links
+            if (master, master_dof) in unknown
+        ]
+    return free, _sparse(entries, (6 * len(structure.nodes), len(free) + extra))
 
 
-def _members(
-    structure: Structure, nodal: sparse.csr_array, first_hinge: int
-) -> tuple[sparse.csr_array, sparse.csr_array, np.ndarray]:
-    """Basic deformations from the unknowns, basic stiffness, and fixed-end forces."""
-    rows = 6 * len(structure.members)
-    from_nodes = sparse.lil_array((rows, nodal.shape[0]))
-    from_hinges = sparse.lil_array((rows, nodal.shape[1]))
-    stiffness = sparse.lil_array((rows, rows))
-    fixed_end = np.zeros(rows)
-    column = first_hinge
+def _deformation(
+    structure: Structure, compatibility: np.ndarray, nodal: sparse.csr_array, first_hinge: int
+) -> sparse.csr_array:
+    """(6·members, unknowns): the basic deformations of the members' elastic spans."""
+    ends = [6 * node + dof for m in structure.members for node in m.nodes for dof in range(6)]
+    hinged: list[tuple[int, int, float]] = []
     for index, member in enumerate(structure.members):
-        length, axes = members.local_axes(structure, member)
-        own = slice(6 * index, 6 * index + 6)
-        compatibility = members.compatibility(length, axes)
-        stiffness[own, own] = members.basic_stiffness(member.section, length)
-        fixed_end[own] = members.fixed_end_forces(member.load, length)
-        for end, (node, hinge) in enumerate(zip(member.nodes, member.hinges, strict=True)):
-            from_nodes[own, 6 * node : 6 * node + 6] = compatibility[:, 6 * end : 6 * end + 6]
+        for end, hinge in enumerate(member.hinges):
             for direction in hinge.directions if hinge else ():
                 slot, sign = members.hinge_slot(end, direction)
-                from_hinges[6 * index + slot, column] = sign
-                column += 1
-    return from_nodes.tocsr() @ nodal + from_hinges.tocsr(), stiffness.tocsr(), fixed_end
+                hinged.append((6 * index + slot, first_hinge + len(hinged), sign))
+    from_nodes = _block_diagonal(compatibility) @ nodal[np.array(ends, dtype=int)]
+    return from_nodes + _sparse(hinged, from_nodes.shape)
 
 
-def _nodal_loads(structure: Structure) -> np.ndarray:
+def _nodal_loads(structure: Structure, lengths: np.ndarray) -> np.ndarray:
     loads = np.zeros((len(structure.nodes), 6))
     loads[:, UZ] = [-node.weight for node in structure.nodes]
-    for member in structure.members:
-        length, _ = members.local_axes(structure, member)
-        loads[list(member.nodes), UZ] -= member.load * length / 2
+    for member, length in zip(structure.members, lengths, strict=True):
+        for node in member.nodes:
+            loads[node, UZ] -= member.load * length / 2
     return loads.ravel()
-
-
-def _bearing_stiffness(structure: Structure) -> sparse.csr_array:
-    size = 6 * len(structure.nodes)
-    matrix = sparse.dok_array((size, size))
-    for bearing in structure.bearings:
-        _add_spring(matrix, bearing.nodes, UX, bearing.stiffness)
-        _add_spring(matrix, bearing.nodes, UY, bearing.stiffness)
-        _add_spring(matrix, bearing.nodes, UZ, bearing.vertical_stiffness)
-    return matrix.tocsr()
-
-
-def _add_spring(matrix: sparse.dok_array, nodes: tuple[int, int], dof: int, k: float) -> None:
-    i, j = (6 * node + dof for node in nodes)
-    for row, column, sign in ((i, i, 1), (j, j, 1), (i, j, -1), (j, i, -1)):
-        matrix[row, column] += sign * k

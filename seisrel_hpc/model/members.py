@@ -1,24 +1,29 @@
-"""One member in its basic system: elongation, θy at each end, θz at each end, twist."""
+"""Members in their basic system: elongation, θy at each end, θz at each end, twist.
+
+Each array's first axis runs over the members.
+"""
 
 import numpy as np
 
-from seisrel_hpc.model.structure import Member, Section, Structure
+from seisrel_hpc.model.structure import Structure
 
 
-def local_axes(structure: Structure, member: Member) -> tuple[float, np.ndarray]:
-    """Length, and the local x, y and z axes as rows."""
-    start, end = (np.array(structure.nodes[node].position) for node in member.nodes)
-    length = float(np.linalg.norm(end - start))
-    x = (end - start) / length
-    z = np.array([1.0, 0.0, 0.0] if abs(x[2]) > 0.5 else [0.0, 0.0, 1.0])
-    return length, np.array([x, np.cross(z, x), z])
+def local_axes(structure: Structure) -> tuple[np.ndarray, np.ndarray]:
+    """Lengths, and the local x, y and z axes as rows."""
+    positions = np.array([node.position for node in structure.nodes], dtype=float)
+    ends = np.array([member.nodes for member in structure.members], dtype=int).reshape(-1, 2)
+    spans = positions[ends[:, 1]] - positions[ends[:, 0]]
+    lengths = np.linalg.norm(spans, axis=1)
+    x = spans / lengths[:, None]
+    z = np.where(np.abs(x[:, 2:]) > 0.5, [1.0, 0.0, 0.0], [0.0, 0.0, 1.0])
+    return lengths, np.stack([x, np.cross(z, x), z], axis=1)
 
 
-def compatibility(length: float, axes: np.ndarray) -> np.ndarray:
-    """(6, 12): basic deformations from the two nodes' global displacements."""
-    x, y, z = axes
-    zero = np.zeros(3)
-    return np.array(
+def compatibility(lengths: np.ndarray, axes: np.ndarray) -> np.ndarray:
+    """(members, 6, 12): basic deformations from the two nodes' global displacements."""
+    x, y, z = axes.transpose(1, 0, 2)
+    zero, length = np.zeros_like(x), lengths[:, None]
+    blocks = np.array(
         [
             [-x, zero, x, zero],
             [-z / length, y, z / length, zero],
@@ -27,20 +32,23 @@ def compatibility(length: float, axes: np.ndarray) -> np.ndarray:
             [y / length, zero, -y / length, z],
             [zero, -x, zero, x],
         ]
-    ).reshape(6, 12)
+    )
+    return blocks.transpose(2, 0, 1, 3).reshape(-1, 6, 12)
 
 
-def basic_stiffness(section: Section, length: float) -> np.ndarray:
+def basic_stiffness(structure: Structure, lengths: np.ndarray) -> np.ndarray:
     bending = np.array([[4.0, 2.0], [2.0, 4.0]])
-    stiffness = np.diag([section.axial, 0.0, 0.0, 0.0, 0.0, section.torsion])
-    stiffness[1:3, 1:3] = section.bending_y * bending
-    stiffness[3:5, 3:5] = section.bending_z * bending
-    return stiffness / length
+    stiffness = np.zeros((len(lengths), 6, 6))
+    for block, member in zip(stiffness, structure.members, strict=True):
+        block[0, 0], block[5, 5] = member.section.axial, member.section.torsion
+        block[1:3, 1:3] = member.section.bending_y * bending
+        block[3:5, 3:5] = member.section.bending_z * bending
+    return stiffness / lengths[:, None, None]
 
 
-def fixed_end_forces(load: float, length: float) -> np.ndarray:
-    moment = load * length**2 / 12
-    return np.array([0.0, -moment, moment, 0.0, 0.0, 0.0])
+def fixed_end_forces(structure: Structure, lengths: np.ndarray) -> np.ndarray:
+    moments = np.array([member.load for member in structure.members]) * lengths**2 / 12
+    return np.outer(moments, [0.0, -1.0, 1.0, 0.0, 0.0, 0.0])
 
 
 def hinge_slot(end: int, direction: int) -> tuple[int, float]:

@@ -118,22 +118,25 @@ def _contours(axes: Axes, density: Row, scale: float) -> None:
 
 
 def cost(findings: Findings) -> Figure:
+    """One column for each code; the limit states' share again below, on a scale of its own."""
     job = findings.context["job"]
     codes = list(job["reliability"]["drift_limits"])
-    figure, axes = panels(len(codes), 2, 3.0, sharey=True)
-    series = (("total", "Total"), ("initial", "Initial"), ("limit_state", "Limit states"))
-    for panel, code in zip(axes, codes, strict=True):
+    figure, axes = panels(2 * len(codes), len(codes), 2.3, sharey="row", sharex=True)
+    for upper, lower, code in zip(axes, axes[len(codes) :], codes, strict=False):
         rows = findings.rows("cost", code=code)
         degree = column(rows, "isolation_degree")
-        for (name, label), colour, marker in zip(series, COLOURS, "os^", strict=False):
+        series = ((upper, "total", -1), (upper, "initial", 1), (lower, "limit_state", 0))
+        for (panel, name, side), colour, marker in zip(series, COLOURS, "os^", strict=False):
             values, low, high = (column(rows, name + end) / 1e3 for end in ("", "_lower", "_upper"))
+            label = name.replace("_", "-").capitalize() + " cost"
             panel.plot(degree, values, color=colour, marker=marker, label=label)
-            panel.vlines(degree, low, high, color=colour, lw=5, alpha=0.25)
-        panel.set_xticks(
-            degree, [f"{row['isolation_degree']:.1f}\nR = {row['radius_m']:g} m" for row in rows]
-        )
-        panel.set(title=code, xlabel="Isolation degree")
-    axes[0].set_ylim(bottom=0)
+            panel.vlines(degree + side * 0.008 * np.ptp(degree), low, high, color=colour, lw=1.2)
+        ticks = [f"{row['isolation_degree']:.1f}\nR = {row['radius_m']:g}" for row in rows]
+        lower.set_xticks(degree, ticks)
+        lower.set_xlabel("Isolation degree, and R in m")
+        upper.set_title(code)
+    for first in (axes[0], axes[len(codes)]):
+        first.set_ylim(bottom=0)
     figure.supylabel(f"Present cost (thousand {job['cost']['currency']})", size="medium")
-    legend_above(figure, axes[0])
+    figure.legend(handles=[*axes[0].lines, *axes[-1].lines], loc="outside upper center", ncols=3)
     return figure

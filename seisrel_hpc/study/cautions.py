@@ -2,6 +2,7 @@
 
 from math import inf
 
+from seisrel_hpc.model.structure import SLIDE_LIMIT
 from seisrel_hpc.report.findings import Row
 
 NO_RESULT = ("pending", "not_converged", "timed_out", "error")
@@ -61,6 +62,11 @@ def _fits(tables: dict[str, list[Row]]) -> list[str]:
         warnings.append(
             f"The plan radius lies beyond the data for {_radii(beyond)}. It is the fitted "
             "lognormal's tail, and it swings with the choice of records."
+        )
+    if steep := [r for r in radii if SLIDE_LIMIT * r["radius_m"] < r["plan_radius_m"] < inf]:
+        warnings.append(
+            f"For {_radii(steep)}, the plan radius is over {SLIDE_LIMIT:g} R, where the model "
+            "declares a collapse. No such dish can be built; try a larger radius of curvature."
         )
     if certain := [row for row in tables["objectives"] if row["counted"] == 1 and tables["cost"]]:
         warnings.append(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from seisrel_hpc.engines.native.arrays import Bearings, Frame, Springs, Stepper, Triplets
-from seisrel_hpc.model.assembly import Assembly, assemble, geometric_stiffness
+from seisrel_hpc.model.assembly import Assembly, assemble, between, geometric_stiffness
 from seisrel_hpc.model.modes import Condensation
 from seisrel_hpc.model.structure import RX, RY, UX, UY, UZ, Bearing, Structure
 
@@ -23,9 +23,7 @@ class Condensed:
         self._damping = structure.damping
         self.slides, interface = _interface(structure, assembly)
         drift, drift_slot = _drift(structure, assembly)
-        floors = _stack(
-            assembly, [assembly.displacement(n, d) for n in structure.floors for d in (UX, UY)]
-        )
+        floors = assembly.measure([[(n, dof, 1.0)] for n in structure.floors for dof in (UX, UY)])
         undamped = assembly.bearings + geometric_stiffness(structure, assembly)
         touched = [matrix.nonzero()[1] for matrix in (interface, drift, floors, undamped)]
         self.kept = kept = np.unique(np.concatenate([np.flatnonzero(assembly.mass), *touched]))
@@ -102,7 +100,7 @@ class Condensed:
             (i, s) for i, h in zip(starts, assembly.hinges, strict=False) for s in h.springs()
         ]
         first = np.array([start for start, _ in placed], dtype=np.uint64)
-        arm = np.array([_pad(np.array(s.arm), 3) for _, s in placed]).reshape(-1, 3)
+        arm = np.array([(*s.arm, 0.0, 0.0)[:3] for _, s in placed]).reshape(-1, 3)
         laws = np.array([spring[1:] for _, spring in placed], dtype=float).reshape(-1, 3)
         stiffness, lower, upper = laws.T.copy()
         load = _pad(condensation.basis[assembly.first_hinge :], size, self.size)
@@ -134,30 +132,27 @@ def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sp
     Between two rigid diaphragms, any number of bearings has only three independent slides.
     """
     pairs = [bearing.nodes for bearing in structure.bearings]
-    every = _stack(assembly, [assembly.between(pair, dof) for pair in pairs for dof in (UX, UY)])
+    slides = [between(pair, dof) for pair in pairs for dof in (UX, UY)]
     chosen, shapes = np.zeros(0, int), np.zeros((0, 0))
     if pairs:
-        dense = every.toarray()
+        every = assembly.measure(slides)
+        dense = every[:, np.unique(every.nonzero()[1])].toarray()
         order = linalg.qr(dense.T, pivoting=True, mode="r")[1]
         chosen = np.sort(order[: np.linalg.matrix_rank(dense)])
         shapes = dense @ linalg.pinv(dense[chosen])
-    rows = [every[chosen], *(assembly.between(pair, UZ) for pair in pairs)]
+    gauges = [*(slides[index] for index in chosen), *(between(pair, UZ) for pair in pairs)]
     for dish, _ in pairs:
-        rows += [-assembly.displacement(dish, RY), assembly.displacement(dish, RX)]
-    return shapes.reshape(len(pairs), 2, len(chosen)).copy(), _stack(assembly, rows)
+        gauges += [[(dish, RY, -1.0)], [(dish, RX, 1.0)]]
+    return shapes.reshape(len(pairs), 2, len(chosen)).copy(), assembly.measure(gauges)
 
 
 def _drift(structure: Structure, assembly: Assembly) -> tuple[sparse.csr_array, np.ndarray]:
-    rows, slots = [], []
+    gauges, slots = [], []
     for index, storey in enumerate(structure.storeys):
         for column in storey.columns:
-            rows += [assembly.between(column, dof) / storey.height for dof in (UX, UY)]
+            gauges += [between(column, dof, 1 / storey.height) for dof in (UX, UY)]
             slots += [2 * index, 2 * index + 1]
-    return _stack(assembly, rows), np.array(slots, dtype=np.uint64)
-
-
-def _stack(assembly: Assembly, rows: list[sparse.csr_array]) -> sparse.csr_array:
-    return sparse.vstack([sparse.csr_array((0, len(assembly.mass))), *rows], format="csr")
+    return assembly.measure(gauges), np.array(slots, dtype=np.uint64)
 
 
 def _triplets(matrix: np.ndarray | sparse.csr_array) -> Triplets:

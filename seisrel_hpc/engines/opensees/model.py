@@ -28,7 +28,10 @@ class Model:
         ops.wipe()
         ops.model("basic", "-ndm", 3, "-ndf", 6)
         self._nodes()
-        self._members = [self._member(member) for member in structure.members]
+        placed = zip(structure.members, *local_axes(structure), strict=True)
+        self._members = [
+            self._member(member, float(length), axes) for member, length, axes in placed
+        ]
         for bearing in structure.bearings:
             self._bearing(bearing)
         self._gravity()
@@ -71,13 +74,12 @@ class Model:
         self.ops.uniaxialMaterial(kind, tag, *arguments)
         return tag
 
-    def _member(self, member: Member) -> int:
+    def _member(self, member: Member, length: float, axes: np.ndarray) -> int:
         """A force-based element: two Gauss points for the elastic span, and a section a hinge.
 
         A hinge's section has unit length, so its strains are the hinge's deformations. Unlike
         zero-length elements, this adds no nodes, and it iterates on the stiff hinges locally.
         """
-        length, axes = local_axes(self.structure, member)
         tag, section = next(self._tags), member.section
         nodes = [node + 1 for node in member.nodes]
         axial, torsion = float(section.axial), float(section.torsion)
