@@ -52,12 +52,11 @@ class Case:
 
 
 SUBSTEPS = (4, 16, 64)
-"""The ladder: a step that does not converge is crossed in this many parts."""
+"""The ladder's last rungs: where a step will not converge, each step is cut into this many parts."""
 
-
-def substeps(ends: np.ndarray, parts: int) -> np.ndarray:
-    """Ground acceleration at the end of each part of a step, between its two rows ``ends``."""
-    return np.linspace(ends[0], ends[1], parts + 1)[1:]
+SUBSTEP_SPAN = 50
+"""The steps that are cut together. Going back to a long step in the middle of a bearing's impact
+pumps energy into the building, so the step size must not change at every step."""
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,7 @@ class Structure:
     floors: tuple[int, ...] = ()
     """Nodes whose absolute acceleration is reported, lowest first."""
     collapse_drift: float = inf
+    """A drift beyond this is a collapse, and so is a dish that tilts by as much."""
 
     def with_friction(self, friction: float) -> Self:
         return replace(self, bearings=tuple(replace(b, friction=friction) for b in self.bearings))

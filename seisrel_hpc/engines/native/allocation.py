@@ -11,7 +11,7 @@ from seisrel_hpc.model.structure import Structure
 
 def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, HingeWork]:
     count, _, slides = condensed.slides.shape
-    n, m = condensed.size, slides + 3 * count
+    n, m = condensed.size, condensed.interface_size
     h, s = len(condensed.hinge_offset), len(condensed.springs.stiffness)
     state = State(
         displacement=zeros(n),

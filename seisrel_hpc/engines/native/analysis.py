@@ -7,7 +7,7 @@ import numpy as np
 from seisrel_hpc.engines.native.allocation import allocate
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.timeloop import REACHED, STUCK, advance
-from seisrel_hpc.engines.protocol import SUBSTEPS, substeps
+from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, SUBSTEPS
 from seisrel_hpc.model.hinges import largest_rotations
 from seisrel_hpc.model.structure import Structure
 
@@ -31,18 +31,19 @@ class Analysis:
         scratch = (self.work, self.hinge_work)
         return advance(frame, self.bearings, springs, stepper, self.state, *scratch, ground)
 
-    def climb(self, ends: np.ndarray, time_step: float) -> int:
-        """Cross the step between two rows of ground acceleration in ever finer sub-steps."""
+    def climb(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
+        """From the first row of ``ground`` to the last, in ever finer sub-steps."""
         self.retries += 1
         saved = [array.copy() for array in self.state]
         for parts in SUBSTEPS:
-            self.state.excess[1] = self.state.excess[0]
-            _, verdict = self.advance(substeps(ends, parts), time_step / parts)
-            if verdict != STUCK:
-                return verdict
             for array, copy in zip(self.state, saved, strict=True):
                 array[...] = copy
-        return STUCK
+            self.state.excess[1] = self.state.excess[0]
+            fine = np.linspace(ground[:-1], ground[1:], parts + 1, axis=1)[:, 1:].reshape(-1, 3)
+            done, verdict = self.advance(np.ascontiguousarray(fine), time_step / parts)
+            if verdict != STUCK:
+                break
+        return done // parts, verdict
 
     def shake(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
         """From the first row of ``ground`` to the last. Returns the steps done and the verdict."""
@@ -51,8 +52,8 @@ class Analysis:
             steps, verdict = self.advance(ground[done + 1 :], time_step)
             done += steps
             if verdict == STUCK:
-                verdict = self.climb(ground[done : done + 2], time_step)
-                done += verdict != STUCK
+                steps, verdict = self.climb(ground[done : done + SUBSTEP_SPAN + 1], time_step)
+                done += steps
         return done, verdict
 
     def responses(self) -> dict[str, np.ndarray]:

@@ -25,7 +25,7 @@ class Frame(NamedTuple):
     undamped: Triplets
     """Geometric stiffness, and that of the sticking bearings."""
     interface: Triplets
-    """n → m: the independent slides, each bearing's opening, then its dish's two slopes."""
+    """n → m: the independent slides; each bearing's opening; its dish's two slopes; its twist."""
     drift: Triplets
     drift_slot: np.ndarray
     """For each row of ``drift``, its place among the peaks."""

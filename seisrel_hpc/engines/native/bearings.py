@@ -84,6 +84,8 @@ def _linearise(bearings: Bearings, stepper: Stepper, state: State, work: Work, b
     work.correction[z] = vertical / max(1.0 - own, 1e-3) if gap > 0.0 else vertical
     work.correction[slides + count + 2 * b] += compression * x.slide
     work.correction[slides + count + 2 * b + 1] += compression * y.slide
+    if bearings.coupled[b]:
+        work.correction[slides + 3 * count + b] += qx.force * y.slide - qy.force * x.slide
 
     # The compression changes with the vertical correction, and as a further slide lifts the frame.
     fx = qx.force - k * x.slide + qx.per_compression * own * vertical
@@ -178,15 +180,17 @@ def solve_bearings(bearings: Bearings, stepper: Stepper, state: State, work: Wor
 
 
 @step
-def commit_bearings(bearings: Bearings, state: State, work: Work) -> bool:
-    """Keep the slips and the peaks. True if a bearing has slid to its limit."""
+def commit_bearings(bearings: Bearings, state: State, work: Work, steepest: float) -> bool:
+    """Keep the slips and the peaks. True if a bearing has slid to its limit, or tipped over."""
     peak: np.ndarray = state.peak_bearing
+    count, _, slides = bearings.slides.shape
     exhausted = False
     for i in range(len(work.excess)):
         state.excess[1, i] = state.excess[0, i]
         state.excess[0, i] = work.excess[i]
-    for b in range(len(bearings.radius)):
+    for b in range(count):
         for direction in range(2):
+            exhausted |= abs(work.interface[slides + count + 2 * b + direction]) > steepest
             state.slip[b, direction] = work.bearing[b, SLIP + direction]
             peak[direction] = max(peak[direction], abs(work.bearing[b, SLIDE + direction]))
         resultant = sqrt(work.bearing[b, SLIDE] ** 2 + work.bearing[b, SLIDE + 1] ** 2)

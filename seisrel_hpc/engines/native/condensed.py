@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from seisrel_hpc.engines.native.arrays import Bearings, Frame, Springs, Stepper, Triplets
 from seisrel_hpc.model.assembly import Assembly, assemble, between, geometric_stiffness
 from seisrel_hpc.model.modes import Condensation
-from seisrel_hpc.model.structure import RX, RY, UX, UY, UZ, Bearing, Structure
+from seisrel_hpc.model.structure import RX, RY, RZ, UX, UY, UZ, Bearing, Structure
 
 LANES = 4
 """Vectors are padded to a whole number of AVX2 registers."""
@@ -32,6 +32,7 @@ class Condensed:
         self._elastic = condensation.stiffness
         self._undamped = undamped[kept][:, kept].toarray()
         self._interface = interface[:, kept].toarray()
+        self.interface_size = len(self._interface)
         self.frame = Frame(
             mass=_pad(assembly.mass[kept], self.size),
             ground_mass=_pad((assembly.influence * assembly.mass)[:, kept], 3, self.size),
@@ -143,6 +144,8 @@ def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sp
     gauges = [*(slides[index] for index in chosen), *(between(pair, UZ) for pair in pairs)]
     for dish, _ in pairs:
         gauges += [[(dish, RY, -1.0)], [(dish, RX, 1.0)]]
+    if any(bearing.coupled for bearing in structure.bearings):
+        gauges += [[(dish, RZ, 1.0)] for dish, _ in pairs]
     return shapes.reshape(len(pairs), 2, len(chosen)).copy(), assembly.measure(gauges)
 
 

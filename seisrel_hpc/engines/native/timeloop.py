@@ -151,7 +151,7 @@ def advance(
         if not _commit_frame(frame, stepper, state, work):
             return done, STUCK
         commit_hinges(springs, state, hinge_work)
-        slid_off = commit_bearings(bearings, state, work)
+        slid_off = commit_bearings(bearings, state, work, frame.collapse_drift)
         if _commit_peaks(frame, state, work, ground[done]) or slid_off:
             return done + 1, COLLAPSED
     return len(ground), REACHED

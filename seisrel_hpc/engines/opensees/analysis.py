@@ -8,12 +8,9 @@ from typing import Any
 from seisrel_hpc.engines.opensees.model import Model
 from seisrel_hpc.engines.opensees.peaks import Peaks
 from seisrel_hpc.engines.opensees.solver import March, Solver, apply_gravity
-from seisrel_hpc.engines.protocol import Case, Outcome, Status, ended
+from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, Case, Outcome, Status, ended
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.units import G
-
-STEPS_BETWEEN_CHECKS = 50
-"""Of the deadline and of collapse. The peaks are cut at the very step of a collapse."""
 
 
 def version(ops: Any) -> str:
@@ -51,10 +48,11 @@ def analyse(ops: Any, case: Case, solver: Solver, timeout: float) -> Outcome:
 
 
 def _shake(march: March, steps: int, peaks: Peaks, deadline: float) -> Status:
-    for done in range(0, steps, STEPS_BETWEEN_CHECKS):
+    """Collapse is noticed only between spans; the peaks are then cut at its very step."""
+    for done in range(0, steps, SUBSTEP_SPAN):
         if time.perf_counter() > deadline:
             return Status.timed_out
-        if not march.advance(min(steps - done, STEPS_BETWEEN_CHECKS)):
+        if not march.advance(min(steps - done, SUBSTEP_SPAN)):
             return Status.not_converged
         if peaks.collapsed_now():
             return Status.collapsed

@@ -5,6 +5,7 @@ iteration, even a diverged one, and commits it in the next step in which it stic
 can move a peak response by a quarter.
 """
 
+import contextlib
 import os
 from collections.abc import Callable
 
@@ -24,5 +25,6 @@ def attempt(action: Callable[[], bool]) -> bool:
         os.write(tell, b"!")
         os._exit(0)
     os.close(tell)
-    os.waitpid(spare, 0)
+    with contextlib.suppress(ChildProcessError):  # A nested attempt has replaced this process.
+        os.waitpid(spare, 0)
     return True

@@ -12,8 +12,12 @@ from seisrel_hpc.model.structure import ALL, RX, RY, RZ, UX, UY, UZ, Bearing, Me
 TIE_RATIO = 1e4
 """A spring that stands for a rigid link is this much stiffer than what it holds."""
 
-RAIL_MASS = 1.0
-"""kg. It gives the node between two rails an equation while both have lifted off."""
+KEEPER_RATIO = 1e-6
+"""Springs this much softer than a bearing hold the node between its rails while it is lifted."""
+
+UNEVEN = 1.001
+"""On the hardening of a member's second hinge. Two equal fibre hinges can swap tension and
+compression at every iteration of a forceBeamColumn, which takes that for convergence."""
 
 _GAUSS = 0.5 / 3**0.5
 
@@ -38,13 +42,12 @@ class Model:
 
     def add_damping(self) -> None:
         """The members' committed tangent makes damping act on their elastic deformation alone."""
-        damping = self.structure.damping
-        if damping.mass:
+        alpha, beta = float(self.structure.damping.mass), float(self.structure.damping.stiffness)
+        if alpha:
             nodes = range(1, len(self.structure.nodes) + 1)
-            self.ops.region(1, "-nodeOnly", *nodes, "-rayleigh", float(damping.mass), 0.0, 0.0, 0.0)
-        if damping.stiffness and self._members:
-            factors = (0.0, 0.0, 0.0, float(damping.stiffness))
-            self.ops.region(2, "-eleOnly", *self._members, "-rayleigh", *factors)
+            self.ops.region(1, "-nodeOnly", *nodes, "-rayleigh", alpha, 0.0, 0.0, 0.0)
+        if beta and self._members:
+            self.ops.region(2, "-eleOnly", *self._members, "-rayleigh", 0.0, 0.0, 0.0, beta)
 
     def plastic_rotations(self) -> np.ndarray:
         plastic: list[float] = []
@@ -93,19 +96,19 @@ class Model:
         points = [(tag, 0.5 - _GAUSS, 0.5), (tag, 0.5 + _GAUSS, 0.5)]
         for end, hinge in enumerate(member.hinges):
             if hinge:
-                points.append((self._hinge_section(hinge, torsion), float(end), 1 / length))
+                points.append((self._hinge_section(hinge, torsion, end), float(end), 1 / length))
                 self._hinges.append((hinge, tag, len(points)))
         columns = [value for column in zip(*points, strict=True) for value in column]
         self.ops.beamIntegration("UserDefined", tag, len(points), *columns)
         self.ops.element("forceBeamColumn", tag, *nodes, tag, tag, "-iter", 20, 1e-6)
         return tag
 
-    def _hinge_section(self, hinge: Hinge, torsion: float) -> int:
+    def _hinge_section(self, hinge: Hinge, torsion: float, end: int) -> int:
         _, k, lower, upper = hinge.springs()[0]
         material = self._material(
             "Parallel",
             self._material("ElasticPP", float(k), float(upper / k), float(lower / k)),
-            self._material("Elastic", float(hinge.hardening * hinge.stiffness)),
+            self._material("Elastic", float(hinge.hardening * hinge.stiffness * UNEVEN**end)),
         )
         tag = next(self._tags)
         if isinstance(hinge, FibreHinge):
@@ -125,12 +128,12 @@ class Model:
         # Transformation handler cannot chain an equalDOF onto a node of a diaphragm.
         between = next(self._tags)
         self.ops.node(between, *self.ops.nodeCoord(dish))
-        self.ops.mass(between, 0.0, 0.0, RAIL_MASS, 0.0, 0.0, 0.0)
+        keeper = self._material("Elastic", float(KEEPER_RATIO * bearing.vertical_stiffness))
         across = self._material("Elastic", float(TIE_RATIO * bearing.stiffness))
         turning = self._material("Elastic", float(TIE_RATIO * bearing.vertical_stiffness))
         for nodes, ties in (
-            ((dish, between), {UY: across, RX: turning, RY: turning, RZ: turning}),
-            ((between, slider), {UX: across}),
+            ((dish, between), {UY: across, UZ: keeper, RX: turning, RY: turning, RZ: turning}),
+            ((between, slider), {UX: across, UZ: keeper}),
         ):
             self._pendulum(bearing, nodes, 2 * bearing.vertical_stiffness)
             springs = ("-mat", *ties.values(), "-dir", *(dof + 1 for dof in ties))

@@ -20,7 +20,7 @@ class Peaks:
         self._record("accel", [0, *structure.floors])
 
     def collapsed_now(self) -> bool:
-        moved = np.array([[self.ops.nodeDisp(node + 1)[:3] for node in self.nodes]])
+        moved = np.array([[self.ops.nodeDisp(node + 1)[:5] for node in self.nodes]])
         return not np.isfinite(moved).all() or bool(self._collapsed(moved)[0])
 
     def finish(self) -> tuple[dict[str, np.ndarray], float | None]:
@@ -46,11 +46,11 @@ class Peaks:
     def _record(self, name: str, nodes: list[int]) -> None:
         tags = ("-node", *(node + 1 for node in nodes))
         self.ops.recorder(
-            "Node", "-binary", str(self.folder / name), "-time", *tags, "-dof", 1, 2, 3, name
+            "Node", "-binary", str(self.folder / name), "-time", *tags, "-dof", 1, 2, 3, 4, 5, name
         )
 
     def _read(self, name: str, nodes: int) -> tuple[np.ndarray, np.ndarray]:
-        row = np.dtype([("time", float), ("values", float, (nodes, 3)), ("newline", "S1")])
+        row = np.dtype([("time", float), ("values", float, (nodes, 5)), ("newline", "S1")])
         path = self.folder / name
         rows = np.fromfile(path, row) if path.exists() else np.zeros(0, row)
         return rows["time"], rows["values"]
@@ -73,7 +73,9 @@ class Peaks:
         structure, slides = self.case.structure, self._slides(moved)
         limits = [SLIDE_LIMIT * bearing.radius for bearing in structure.bearings]
         slid_off = (np.hypot(slides[..., 0], slides[..., 1]) > limits).any(axis=1)
-        return slid_off | (self._drifts(moved) > structure.collapse_drift).any(axis=(1, 2))
+        dishes = np.searchsorted(self.nodes, [bearing.nodes[0] for bearing in structure.bearings])
+        tipped = (np.abs(moved[:, dishes, 3:]) > structure.collapse_drift).any(axis=(1, 2))
+        return slid_off | tipped | (self._drifts(moved) > structure.collapse_drift).any(axis=(1, 2))
 
 
 def _rise(structure: Structure, slides: np.ndarray) -> np.ndarray:

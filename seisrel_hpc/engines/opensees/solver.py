@@ -1,13 +1,14 @@
 """OpenSees's solver settings, and the ladder that a step climbs when they fail."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from seisrel_hpc.engines.opensees.checkpoint import attempt
 from seisrel_hpc.engines.protocol import SUBSTEPS
 
-FALLBACKS = (("KrylovNewton",), ("NewtonLineSearch",))
-"""Tried in turn at each size of sub-step."""
+FALLBACKS = (("KrylovNewton",), ("Newton",), ("NewtonLineSearch",))
+"""Tried in turn on a step that fails, before any step is cut."""
 
 FALLBACK_ITERATIONS = 100
 FROZEN_ITERATIONS = 8
@@ -21,9 +22,9 @@ class Solver:
     algorithm: tuple[str, ...] = ("KrylovNewton",)
     form: str = "V"
     """Newmark's unknown: displacement, velocity or acceleration. It sets the step's first guess."""
-    test: str = "EnergyIncr"
-    tolerance: float = 2e-10
-    """With displacements in metres, and forces as fractions of the total weight."""
+    tolerance: float = 2e-3
+    """On the unbalanced force, as a fraction of the total weight. Tests on the increment accept
+    steps far from equilibrium as a bearing lands."""
     iterations: int = 15
     reuse_tangent: bool = True
     """Try each run of steps with one factorisation first, which is enough in quiet spells."""
@@ -38,36 +39,35 @@ class March:
         ops.constraints("Transformation")
         ops.numberer("RCM")
         ops.system(solver.system)
-        ops.test(solver.test, solver.tolerance, solver.iterations)
+        ops.test("NormUnbalance", solver.tolerance * weight, solver.iterations)
         ops.algorithm(*solver.algorithm)
         ops.integrator("Newmark", 0.5, 0.25, "-form", solver.form)
         ops.analysis("Transient")
 
     def advance(self, steps: int) -> bool:
-        frozen = ("ModifiedNewton", "-FactorOnce")
-        if self.solver.reuse_tangent and self._try(frozen, FROZEN_ITERATIONS, steps):
+        """If this fails, the analysis stands at the last time that it could reach."""
+        frozen, dt = ("ModifiedNewton", "-FactorOnce"), self.time_step
+        if self.solver.reuse_tangent and self._try(frozen, FROZEN_ITERATIONS, steps, dt):
             return True
-        return self._bisect(steps)
+        for parts in (1, *SUBSTEPS[:-1]):
+            if attempt(partial(self._bisect, steps * parts, dt / parts)):
+                return True
+            self.retries += 1
+        return self._bisect(steps * SUBSTEPS[-1], dt / SUBSTEPS[-1])
 
-    def _bisect(self, steps: int) -> bool:
-        if self._try(self.solver.algorithm, self.solver.iterations, steps):
+    def _bisect(self, steps: int, dt: float) -> bool:
+        """Close in on each step that fails, and give it to the other algorithms."""
+        if self._try(self.solver.algorithm, self.solver.iterations, steps, dt):
             return True
         if steps > 1:
-            return self._bisect(steps // 2) and self._bisect(steps - steps // 2)
+            return self._bisect(steps // 2, dt) and self._bisect(steps - steps // 2, dt)
         self.retries += 1
-        return any(
-            self._try(algorithm, FALLBACK_ITERATIONS, 1, parts)
-            for parts in SUBSTEPS
-            for algorithm in FALLBACKS
-        )
+        return any(self._try(algorithm, FALLBACK_ITERATIONS, 1, dt) for algorithm in FALLBACKS)
 
-    def _try(self, algorithm: tuple[str, ...], iterations: int, steps: int, parts: int = 1) -> bool:
-        solver, dt = self.solver, self.time_step / parts
-        motion, force = (2 / dt) ** "DVA".index(solver.form), self.weight
-        scales = {"NormDispIncr": motion, "NormUnbalance": force, "EnergyIncr": motion * force}
-        self.ops.test(solver.test, solver.tolerance * scales[solver.test], iterations)
+    def _try(self, algorithm: tuple[str, ...], iterations: int, steps: int, dt: float) -> bool:
+        self.ops.test("NormUnbalance", self.solver.tolerance * self.weight, iterations)
         self.ops.algorithm(*algorithm)
-        return attempt(lambda: self.ops.analyze(steps * parts, dt) == 0)
+        return attempt(lambda: self.ops.analyze(steps, dt) == 0)
 
 
 def apply_gravity(ops: Any) -> bool:

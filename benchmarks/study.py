@@ -1,0 +1,52 @@
+"""The study that the benchmarks share, and how they print."""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from seisrel_hpc.study.campaign import prepare
+from seisrel_hpc.study.job import load_job
+from seisrel_hpc.study.plan import Plan
+
+JOB = Path(__file__).resolve().parents[1] / "jobs" / "isolated_building.toml"
+
+
+def options(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--records", required=True, help="folder of PEER AT2 files")
+    return parser
+
+
+def plan(records: str, **analysis: float) -> Plan:
+    settings = {f"analysis.{key}": value for key, value in analysis.items()}
+    return prepare(load_job(JOB, {"motions.records": records} | settings)).plan
+
+
+def use_one_core() -> None:
+    """Child processes inherit this."""
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+
+def print_machine() -> None:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next((line.split(": ")[1] for line in lines if line.startswith("model name")), "")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("openseespy", "numba"))
+    print(f"{model}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}\n")
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
+
+
+def verdict(name: str, measured: str, target: str, met: bool | np.bool_) -> bool:
+    print_row(name, measured, target, "met" if met else "MISSED")
+    return bool(met)

@@ -1,0 +1,97 @@
+"""A small job, a small library of records, and the command that runs them."""
+
+import csv
+import json
+import subprocess
+import sys
+from importlib import resources
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.motions.sabetta_pugliese_1996 import Scenario, simulate
+from seisrel_hpc.store.results import Store
+from seisrel_hpc.study import storage
+from seisrel_hpc.units import G
+
+ROOT = Path(__file__).resolve().parents[1]
+PAPER_JOB = ROOT / "jobs" / "isolated_building.toml"
+STARTER = (resources.files("seisrel_hpc.study") / "starter.toml").read_text(encoding="utf-8")
+SEISREL = (sys.executable, "-m", "seisrel_hpc")
+
+
+def at2(samples, dt=0.01, title="Quake, 1/1/2000, Station, 90"):
+    lines = [
+        "PEER NGA STRONG MOTION DATABASE RECORD",
+        title,
+        "ACCELERATION TIME SERIES IN UNITS OF G",
+    ]
+    lines.append(f"NPTS= {len(samples)}, DT= {dt:.4f} SEC")
+    lines += ["".join(f"{v:15.7E}" for v in samples[i : i + 5]) for i in range(0, len(samples), 5)]
+    return "\n".join(lines) + "\n"
+
+
+def write_library(folder, count=7):
+    """Four seconds each, from weak to strong."""
+    folder.mkdir(parents=True)
+    for index, magnitude in enumerate(np.linspace(5.0, 6.2, count)):
+        recording = simulate("", Scenario(magnitude, 8.0), np.random.default_rng(index))
+        for label, trace in zip(("000", "090", "UP"), recording.traces, strict=True):
+            text = at2(
+                trace.acceleration[200:1000:2] / G, title=f"Quake {index}, 2000, Station, {label}"
+            )
+            (folder / f"quake{index}-{label}.AT2").write_text(text)
+    return folder
+
+
+def write_small_job(folder):
+    """2 radii × 6 intensities × 6 frictions, on the library beside it."""
+    write_library(folder / "records")
+    text = STARTER.replace("samples = 40", "samples = 6").replace(
+        "crossed = false", "crossed = true"
+    )
+    text = text.replace('# records = "records"', 'records = "records"').replace(
+        "audit = 3", "audit = 0"
+    )
+    (folder / "job.toml").write_text(text.replace("[reliability]", "[reliability]\nresamples = 50"))
+    return folder / "job.toml"
+
+
+def seisrel(*arguments, status=0, before=(), **options):
+    command = [*before, *SEISREL, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def stored_bytes(folder):
+    with h5py.File(folder / "results.h5") as file:
+        paths = ["status", *(f"{g}/{name}" for g in ("cases", "responses") for name in file[g])]
+        return {path: file[path][:].tobytes() for path in paths}
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def table(folder, name):
+    with (folder / "tables" / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def filled(folder, campaign, logs, endings=()):
+    """Slides are 0.05 m, and both storeys' drifts 0.1%, times exp(logs)."""
+    store = Store(folder)
+    storage.begin_run(store, campaign, 1)
+    status = np.full(len(logs), Status.completed, np.uint8)
+    status[: len(endings)] = endings
+    peaks = np.where((status <= Status.collapsed)[:, None], np.exp(logs), np.nan)
+    with h5py.File(store.path, "r+") as file:
+        file["status"][:] = status
+        file["responses/isolator_displacement"][:] = 0.05 * peaks
+        file["responses/isolator_resultant"][:] = 0.05 * peaks.max(axis=1)
+        file["responses/drift"][:] = 1e-3 * peaks[:, None].repeat(2, axis=1)
+    return store

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from seisrel_hpc.study.engines import make_engine
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Gives a path in the reference data, which belongs to others and is read in place."""
+
+    def find(name):
+        if not (SHARED / name).exists():
+            stop = pytest.fail if os.environ.get("CI") else pytest.skip
+            stop(f"the reference data ../shared/{name} is absent")
+        return SHARED / name
+
+    return find
+
+
+@pytest.fixture(params=["native", "opensees"])
+def engine(request):
+    return make_engine(request.param, timeout=240)

@@ -1,0 +1,107 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from seisrel_hpc.buildings.parameters import Substructure
+from seisrel_hpc.engines.native.analysis import Analysis
+from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.engine import NativeEngine
+from seisrel_hpc.engines.native.timeloop import STUCK
+from seisrel_hpc.engines.protocol import Case, Status, ended
+from seisrel_hpc.errors import InputError
+from tests.models import designed, motion, responses, shaking, small_frame
+
+
+@pytest.fixture(scope="module")
+def building():
+    return designed(small_frame(), friction=0.15)
+
+
+def test_skipping_the_hinge_watch_changes_nothing(building):
+    """The plain path gives every spring no reach, so that each step checks them all."""
+    screened, plain = Condensed(building), Condensed(building)
+    plain.springs = plain.springs._replace(reach=0 * plain.springs.reach)
+    analyses = [Analysis(condensed, building) for condensed in (screened, plain)]
+    for analysis in analyses:
+        analysis.apply_gravity()
+        analysis.shake(np.vstack([shaking(0.5), shaking(6.0), shaking(0.5)]), 0.005)
+    assert np.count_nonzero(analyses[0].state.plastic) > 0
+    assert analyses[0].hinge_work.safe_radius[0] > 0
+    for ours, theirs in zip(analyses[0].state, analyses[1].state, strict=True):
+        assert np.array_equal(ours, theirs)
+
+
+def test_a_case_does_not_depend_on_those_before_it(building):
+    case = Case(building, shaking(5.0), 0.005)
+    others = [
+        Case(building.with_friction(0.03), shaking(7.0), 0.005),
+        replace(case, time_step=0.004),
+    ]
+    (alone,), (*_, after) = NativeEngine().run([case]), NativeEngine().run([*others, case])
+    for name, values in alone.responses.items():
+        assert np.array_equal(values, after.responses[name])
+
+
+def fail_at(monkeypatch, value, finest):
+    """Steps to this ground acceleration fail, unless they are no longer than ``finest``."""
+    advance = Analysis.advance
+
+    def failing(self, ground, time_step):
+        hit = np.flatnonzero(ground[:, 0] == value)
+        if len(hit) and time_step > finest:
+            return advance(self, ground[: hit[0]], time_step)[0], STUCK
+        return advance(self, ground, time_step)
+
+    monkeypatch.setattr(Analysis, "advance", failing)
+
+
+def test_a_failed_step_is_crossed_in_sub_steps(building, monkeypatch):
+    ground = shaking(5.0)
+    clean = responses(NativeEngine(), building, ground)
+    fail_at(monkeypatch, ground[200, 0], finest=0.005 / 16)
+    (outcome,) = NativeEngine().run([Case(building, ground, 0.005)])
+    assert (outcome.status, outcome.retries, outcome.time_reached) == (Status.completed, 1, 3.0)
+    assert outcome.responses["drift"] == approx(clean["drift"], rel=2e-3)
+
+
+def test_an_exhausted_ladder_keeps_the_time_reached_and_no_peaks(building, monkeypatch):
+    ground = shaking(5.0)
+    fail_at(monkeypatch, ground[200, 0], finest=0)
+    (outcome,) = NativeEngine().run([Case(building, ground, 0.005)])
+    assert (outcome.status, outcome.responses) == (Status.not_converged, {})
+    assert outcome.time_reached == approx(0.995)
+
+
+def test_collapse_stops_at_the_drift_limit(engine, building):
+    (outcome,) = engine.run([Case(replace(building, collapse_drift=0.002), shaking(5.0), 0.005)])
+    assert outcome.status == Status.collapsed
+    assert 0.002 < outcome.responses["drift"].max() < 0.0023
+    assert outcome.time_reached < 1
+
+
+def test_deadline_ends_a_case(engine, building):
+    engine.timeout = 1e-4
+    (outcome,) = engine.run([Case(building, shaking(1.0), 0.005)])
+    assert (outcome.status, outcome.responses) == (Status.timed_out, {})
+
+
+def test_a_nan_response_is_not_accepted_as_completed():
+    outcome = ended(Status.completed, 1.0, {"drift": np.array([0.1, np.nan])}, 0, 0.1)
+    assert (outcome.status, outcome.responses) == (Status.not_converged, {})
+
+
+def test_check_refuses_a_frame_too_large_for_memory(building):
+    with pytest.raises(InputError, match="--engine opensees"):
+        NativeEngine().check(replace(building, members=building.members * 100))
+
+
+def test_a_dish_that_tips_over_is_a_collapse(engine):
+    """A cantilever's head turns by 1.5 times its drift, so the dish reaches the limit first."""
+    below = Substructure(3.0, (0.5, 0.5), 40e3)
+    building = designed(small_frame(substructure=below, column=(0.7, 0.7), beam=(0.5, 1.0)))
+    ground = motion(0.005, 3, lambda t: 0.4 * t)
+    (outcome,) = engine.run([Case(replace(building, collapse_drift=0.002), ground, 0.005)])
+    assert outcome.status == Status.collapsed
+    assert 0.002 / 2 < outcome.responses["drift"].max() < 0.002 / 1.45

@@ -1,0 +1,100 @@
+import contextlib
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.motions.readers import parse_traces, read_traces
+from seisrel_hpc.motions.readers.stated import Stated
+from seisrel_hpc.units import G
+from tests.campaigns import at2
+
+CLEAN = """PEER
+Città, 1/1/2000, Station, 90
+ACCELERATION TIME SERIES IN UNITS OF G
+NPTS= 4, DT= .0100 SEC
+ .1000E-01 -.2000E-01
+ .3000E-01 .0000E+00
+"""
+
+
+def parsed(text, encoding="utf-8", stated=None):
+    (trace,) = parse_traces(text.encode(encoding), Path("a.AT2"), stated)
+    return trace
+
+
+def test_real_files_have_their_expected_step_length_and_peak(shared):
+    with shared("data/formats/expected.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if "at2" in row["format"]]
+    assert len(rows) == 6
+    for row in rows:
+        (trace,) = read_traces(shared(f"data/formats/{row['file']}"))
+        expected = [float(row[name]) for name in ("dt", "npts", "pga_m_s2")]
+        assert [trace.dt, len(trace.acceleration), trace.pga] == approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("\n", "\r\n"),
+        ("\n", "\r"),
+        ("\n", " \n\n"),
+        ("NPTS= 4, DT= .0100 SEC", "4 0.0100 NPTS, DT"),
+        ("NPTS= 4, DT= .0100 SEC", "npts=4 dt=1e-2"),
+        ("01 -.2", "01-.2"),
+        ("E-01", "D-01"),
+        (" .0000E+00", " .0000E+00 0 0"),
+        (".", "0,"),
+        ("PEER", "\ufeffA title\nPEER"),
+    ],
+)
+def test_ordinary_variations_read_like_the_clean_file(old, new):
+    trace = parsed(CLEAN.replace(old, new))
+    assert (trace.component, trace.dt) == ("90", 0.01)
+    assert trace.acceleration / G == approx([0.01, -0.02, 0.03, 0])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("NPTS= 4", "NPTS= 5", "line 4: NPTS = 5, but 4 samples"),
+        ("NPTS= 4", "NPTS= 2", "NPTS = 2, but 4 samples"),
+        (".3000E-01", "NaN", "line 6"),
+        (".3000E-01", "1e999", "line 6"),
+        (".3000E-01", "0,03", "line 6"),
+        (".0100 SEC", "0 SEC", "time step"),
+        (".0100 SEC", ".5 MS", "seconds"),
+        ("ACCELERATION", "VELOCITY", "holds velocity"),
+        ("OF G", "OF CM/S", "not an acceleration"),
+        ("OF G", "OF G/10", "not an acceleration"),
+        (" IN UNITS OF G", "", "names no units"),
+        ("NPTS", "N", "not a PEER AT2"),
+        (CLEAN, " \n", "empty"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_cause(old, new, message):
+    with pytest.raises(InputError, match=f"a.AT2: .*{message}"):
+        parsed(CLEAN.replace(old, new))
+
+
+def test_units_come_from_the_header_or_from_the_user():
+    assert parsed(CLEAN.replace("OF G", "OF CM/SEC/SEC"), "cp1252").pga == approx(3e-4)
+    assert parsed(CLEAN.replace(" IN UNITS OF G", ""), stated=Stated("m/s2")).pga == approx(0.03)
+
+
+@given(st.lists(st.floats(-3, 3), min_size=2, max_size=40))
+def test_what_is_written_is_read(samples):
+    assert parsed(at2(samples)).acceleration / G == approx(samples, rel=1e-7)
+
+
+@given(st.integers(0, len(CLEAN)), st.text(max_size=8), st.integers(0, 8))
+def test_any_edit_gives_finite_samples_or_an_input_error(place, inserted, removed):
+    with contextlib.suppress(InputError):
+        assert np.isfinite(
+            parsed(CLEAN[:place] + inserted + CLEAN[place + removed :]).acceleration
+        ).all()

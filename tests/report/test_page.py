@@ -1,0 +1,69 @@
+import base64
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.report.findings import saved_findings
+from seisrel_hpc.study.campaign import prepare
+from seisrel_hpc.study.job import load_job
+from seisrel_hpc.study.reduce import reduce_and_report, report_folder
+from tests.campaigns import filled, table, write_small_job
+
+MARKUP = "<script>alert(1)</script> $x_$"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A partial run with collapses, whose every piece of user's text is hostile."""
+    root = tmp_path_factory.mktemp("job")
+    job = write_small_job(root)
+    rows = [f"=1+{i}{MARKUP},quake{i}-000.AT2,quake{i}-090.AT2,quake{i}-UP.AT2" for i in range(7)]
+    (root / "records" / "index.csv").write_text("\n".join(["id,h1,h2,v", *rows]))
+    limits = {MARKUP: [0.001, 0.002, 0.005, 0.007]}
+    settings = {"title": MARKUP, "cost.currency": MARKUP, "reliability.drift_limits": limits}
+    logs = np.random.default_rng(0).normal(0, 0.5, (72, 2))
+    campaign = prepare(load_job(job, settings))
+    reduce_and_report(filled(root / "out", campaign, logs, [Status.collapsed, Status.pending]))
+    return root / "out"
+
+
+class Tags(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.names, self.links = set(), []
+        self.feed(text)
+
+    def handle_starttag(self, name, attributes):
+        self.names.add(name)
+        self.links += [value for key, value in attributes if key in ("src", "href")]
+
+
+def test_users_text_stays_text_and_nothing_is_fetched(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    tags = Tags(page)
+    assert "script" not in tags.names
+    assert "&lt;script&gt;alert(1)" in page
+    assert all(link.startswith("data:") for link in tags.links)
+    figures = [base64.b64decode(link.split(",")[1]) for link in tags.links if "svg" in link[:20]]
+    assert len(figures) == 6
+    assert not any(b"<script" in figure for figure in figures)
+    assert all(row["record"].startswith("'=1+") for row in table(folder, "records"))
+
+
+def test_the_answer_comes_first_and_says_when_there_is_none(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert re.findall("<h2>(.*)</h2>", page)[0] == "The answer"
+    assert "unbounded" in page
+    assert not re.search(r"\b(nan|inf|None)\b", re.sub(r"data:[^\"]*", "", page))
+
+
+def test_report_is_rewritten_the_same_until_the_results_change(folder):
+    before = (folder / "report.html").read_bytes()
+    (folder / "report.html").unlink()
+    report_folder(folder)
+    assert (folder / "report.html").read_bytes() == before
+    (folder / "results.h5").touch()
+    assert saved_findings(folder) is None
