@@ -64,7 +64,8 @@ def summarise(results: list[dict], seconds: np.ndarray, steps: int) -> int:
     )
     print(f"\n{len(results)} cases, {yielded.sum()} yielding, {steps:,} steps")
     print(
-        f"A step: native {1e6 * seconds[0] / steps:.1f} µs, OpenSees {1e3 * seconds[1] / steps:.2f} ms\n"
+        f"A step: native {1e6 * seconds[0] / steps:.1f} µs, "
+        f"OpenSees {1e3 * seconds[1] / steps:.2f} ms\n"
     )
     study.print_header("Figure", "Measured", "Target", "")
     ratio = seconds[1] / seconds[0]

@@ -1,6 +1,7 @@
 """The ``seisrel`` command: arguments and terminal output. Private, but for the command itself."""
 
 import importlib
+import io
 import os
 import signal
 import sys
@@ -14,6 +15,8 @@ BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     # Every matrix here is small, and idle BLAS threads spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)

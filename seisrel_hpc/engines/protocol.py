@@ -52,7 +52,7 @@ class Case:
 
 
 SUBSTEPS = (4, 16, 64)
-"""The ladder's last rungs: where a step will not converge, each step is cut into this many parts."""
+"""The ladder's last rungs: where nothing else converges, each step is cut into so many parts."""
 
 SUBSTEP_SPAN = 50
 """The steps that are cut together. Going back to a long step in the middle of a bearing's impact

@@ -13,6 +13,7 @@ from seisrel_hpc.parallel.world import join
 
 def main() -> None:
     signal_when_orphaned(signal.SIGKILL)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # How the launcher ends the ranks after a failure.
     try:
         master = join(int(sys.argv[2]))
     except InputError as error:

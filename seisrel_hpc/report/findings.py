@@ -38,4 +38,5 @@ def saved_findings(folder: Path) -> Findings | None:
 
 
 def _stamp(folder: Path) -> list[Any]:
-    return [__version__, *(path.stat().st_mtime_ns for path in sorted(folder.rglob("*.h5")))]
+    stores = sorted([*folder.glob("*.h5"), *folder.glob("*/*.h5")])
+    return [__version__, *(path.stat().st_mtime_ns for path in stores)]

@@ -46,7 +46,8 @@ def number(meaning: str, low: float, high: float) -> BeforeValidator:
             or not isinstance(value, int | float)
             or not low <= value <= high
         ):
-            raise ValueError(f"must be {meaning}, from {low:g} to {high:g}")
+            bare = ", with no quotes or unit" if isinstance(value, str) else ""
+            raise ValueError(f"must be {meaning}, from {low:g} to {high:g}{bare}")
         return value
 
     return BeforeValidator(check)

@@ -65,7 +65,7 @@ def test_store_opens_in_plain_h5py_after_a_move(first, tmp_path):
         assert all(d.attrs["units"] and np.isfinite(d[:]).all() for d in file["responses"].values())
         assert file["diagnostics/seconds"][:].sum() == approx(summary(first[0])["analysis_seconds"])
         assert b"openseespy" in file["provenance/runs"][()]
-        assert b"quake0-UP.AT2" in file["provenance/checksums"][()]
+        assert b"quake1-UP.AT2" in file["provenance/checksums"][()]
 
 
 def test_one_worker_gives_the_same_bits_and_a_terminal_gets_a_bar(job, first, tmp_path):
@@ -155,7 +155,8 @@ def test_interrupted_runs_resume_to_the_same_bits(job, tmp_path):
         assert run.returncode == status
         assert ("resume" in message or status < 0) and "Traceback" not in message
         assert all(p.status() == "zombie" for p in psutil.wait_procs(family[1:], timeout=3)[1])
-        assert finished < (finished := np.count_nonzero(Store(out).status())) < 72
+        before, finished = finished, np.count_nonzero(Store(out).status())
+        assert before < finished < 72
     assert "Stopped" in seisrel("status", out).stdout
     seisrel("reduce", out)
     assert "This report is partial" in (out / "report.html").read_text()

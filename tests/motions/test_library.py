@@ -1,5 +1,3 @@
-import shutil
-
 import numpy as np
 import pytest
 
@@ -23,9 +21,10 @@ def files(folder):
 
 def test_real_records_pair_the_same_without_their_index(shared, tmp_path):
     records = shared("data/records")
-    shutil.copytree(records, tmp_path / "bare", ignore=shutil.ignore_patterns("index.csv"),
-                    copy_function=lambda source, link: (tmp_path / link).symlink_to(source))  # fmt: skip
-    indexed, paired = files(records), files(tmp_path / "bare")
+    for path in records.rglob("*.AT2"):
+        (tmp_path / path.parent.name).mkdir(exist_ok=True)
+        (tmp_path / path.parent.name / path.name).symlink_to(path)
+    indexed, paired = files(records), files(tmp_path)
     assert (len(indexed), sum(len(names) == 3 for names in indexed.values())) == (173, 128)
     assert {k: ({*v[:2]}, v[2:]) for k, v in paired.items()} == {
         k: ({*v[:2]}, v[2:]) for k, v in indexed.items()

@@ -53,6 +53,9 @@ class Peaks:
         row = np.dtype([("time", float), ("values", float, (nodes, 5)), ("newline", "S1")])
         path = self.folder / name
         rows = np.fromfile(path, row) if path.exists() else np.zeros(0, row)
+        # An attempt that was undone has left its steps in the file, before time runs back again.
+        later = np.r_[np.minimum.accumulate(rows["time"][::-1])[::-1][1:], np.inf]
+        rows = rows[rows["time"] < later]
         return rows["time"], rows["values"]
 
     def _between(self, moved: np.ndarray, pairs: list[tuple[int, int]]) -> np.ndarray:

@@ -10,7 +10,7 @@ from seisrel_hpc.engines.protocol import SUBSTEPS
 FALLBACKS = (("KrylovNewton",), ("Newton",), ("NewtonLineSearch",))
 """Tried in turn on a step that fails, before any step is cut."""
 
-FALLBACK_ITERATIONS = 100
+FALLBACK_ITERATIONS = 30
 FROZEN_ITERATIONS = 8
 
 
@@ -74,7 +74,7 @@ def apply_gravity(ops: Any) -> bool:
     ops.constraints("Transformation")
     ops.numberer("RCM")
     ops.system("SparseGeneral")
-    ops.test("NormDispIncr", 1e-9, FALLBACK_ITERATIONS)
+    ops.test("NormDispIncr", 1e-9, 100)
     ops.algorithm("KrylovNewton")
     ops.integrator("LoadControl", 0.2)
     ops.analysis("Static")
