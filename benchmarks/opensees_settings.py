@@ -1,7 +1,7 @@
 """Which OpenSees solver settings are fastest on the study, and still converge to the answer.
 
-Each runs the first 12 s of a low-friction and of a high-friction case. The difference is the worst
-in slide or drift from a run with a tight tolerance.
+Each runs the first 12 s of a low-friction case and two severe high-friction ones. The difference
+is the worst in slide or drift from a run with a tight tolerance.
 """
 
 from dataclasses import replace
@@ -13,7 +13,7 @@ from seisrel_hpc.engines.opensees.solver import Solver
 from seisrel_hpc.study.audit import differences
 
 STEPS = 2400
-ROWS = (682, 700)
+ROWS = (682, 483, 1451)
 
 SETTINGS = {
     "Tight: tolerance 1e-5": Solver(tolerance=1e-5),
