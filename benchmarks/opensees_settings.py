@@ -1,6 +1,6 @@
 """Which OpenSees solver settings are fastest on the study, and still converge to the answer.
 
-Each runs the first 12 s of a low-friction case and two severe high-friction ones. The difference
+Each runs the first 9 s of a low-friction case and two severe high-friction ones. The difference
 is the worst in slide or drift from a run with a tight tolerance.
 """
 
@@ -12,7 +12,7 @@ from seisrel_hpc.engines.opensees.engine import OpenSeesEngine
 from seisrel_hpc.engines.opensees.solver import Solver
 from seisrel_hpc.study.audit import differences
 
-STEPS = 2400
+STEPS = 1800
 ROWS = (682, 483, 1451)
 
 SETTINGS = {

@@ -96,7 +96,7 @@ def small_frame(**changes):
 
 
 def isolators(radius=2.0, friction=0.08, coupled=True):
-    return Isolators(radius, friction, 3.0, 50.0, 51.0, 5e9, coupled)
+    return Isolators(radius, friction, 3.0, 50.0, 400.0, 5e9, coupled)
 
 
 def designed(parameters, **bearing):

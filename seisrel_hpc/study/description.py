@@ -21,6 +21,7 @@ LARGEST_MISMATCH = 1.25
 LARGEST_SCALE = 3.0
 LARGEST_HAZARD_RESIDUAL = 0.15
 COARSEST_STEP = 0.005
+SOFTEST_UNCOUPLED = 200
 
 
 def describe(
@@ -129,7 +130,12 @@ def _job_warnings(job: Job, plan: Plan, library: Library) -> list[str]:
     if (step := _friction_time_step(job, plan.structures[0])) < job.analysis.time_step:
         warnings.append(
             "Uncoupled friction changes faster than this time step resolves, so single cases may "
-            f"be off by up to 10%. Set analysis.time_step to {step:.2g} s or less."
+            f"be off. Set analysis.time_step to {step:.2g} s or less."
+        )
+    if job.isolators.stiffness_ratio < SOFTEST_UNCOUPLED and not job.isolators.coupled:
+        warnings.append(
+            f"Uncoupled bearings with a stiffness_ratio under {SOFTEST_UNCOUPLED} are sensitive to "
+            "the time step: single cases may be off by 10 to 30%. Halve the step and compare."
         )
     return warnings
 

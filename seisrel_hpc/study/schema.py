@@ -123,7 +123,7 @@ class Isolators(Table):
     friction: Annotated[Friction, BeforeValidator(_fixed_or_table)]
     friction_ratio: Annotated[float, number("fast over slow friction", 1, 10)] = 3.0
     rate: Annotated[float, number("a rate parameter in s/m", 0, 200)] = 50.0
-    stiffness_ratio: Annotated[float, number("initial stiffness over W/R", 10, 2000)] = 51.0
+    stiffness_ratio: Annotated[float, number("initial stiffness over W/R", 10, 2000)] = 400.0
     vertical_stiffness: Annotated[float, number("a stiffness in N/m", 1e8, 1e11)] = 5e9
     coupled: Flag = True
 

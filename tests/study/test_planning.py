@@ -88,3 +88,9 @@ def test_a_light_substructure_under_uncoupled_bearings_asks_for_a_shorter_step(j
     below = {"height": 3, "column": [0.7, 0.7], "mass": 5e3}
     campaign = prepared(job, building__substructure=below, isolators__coupled=False)
     assert "Set analysis.time_step to 0.0013 s" in warnings(campaign)
+
+
+def test_soft_uncoupled_bearings_draw_a_warning(job):
+    soft = {"isolators__stiffness_ratio": 51}
+    assert "sensitive" in warnings(prepared(job, **soft, isolators__coupled=False))
+    assert "sensitive" not in warnings(prepared(job, **soft))
