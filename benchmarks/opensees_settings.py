@@ -26,7 +26,6 @@ SETTINGS = {
     "BandGeneral": Solver(system="BandGeneral"),
     "UmfPack": Solver(system="UmfPack"),
     "Newmark in displacements": Solver(form="D"),
-    "Newmark in accelerations": Solver(form="A"),
 }
 
 

@@ -5,6 +5,7 @@ from math import inf
 from seisrel_hpc.model.structure import SLIDE_LIMIT
 from seisrel_hpc.report.findings import Row
 
+FAR_BEYOND = 3.0
 NO_RESULT = ("pending", "not_converged", "timed_out", "error")
 
 
@@ -63,10 +64,18 @@ def _fits(tables: dict[str, list[Row]]) -> list[str]:
             f"The plan radius lies beyond the data for {_radii(beyond)}. It is the fitted "
             "lognormal's tail, and it swings with the choice of records."
         )
+    if wide := [
+        r for r in radii if FAR_BEYOND * r["largest_resultant_m"] < r["plan_radius_m"] < inf
+    ]:
+        warnings.append(
+            f"For {_radii(wide)}, the plan radius is over {FAR_BEYOND:g} times the largest slide "
+            "computed. Cases that barely slide widen the fit, so it probably overstates the radius "
+            "and the bearings' cost."
+        )
     if steep := [r for r in radii if SLIDE_LIMIT * r["radius_m"] < r["plan_radius_m"] < inf]:
         warnings.append(
             f"For {_radii(steep)}, the plan radius is over {SLIDE_LIMIT:g} R, where the model "
-            "declares a collapse. No such dish can be built; try a larger radius of curvature."
+            "declares a collapse. It is not a size to build."
         )
     if certain := [row for row in tables["objectives"] if row["counted"] == 1 and tables["cost"]]:
         warnings.append(

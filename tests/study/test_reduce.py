@@ -96,6 +96,11 @@ def test_two_far_apart_groups_are_flagged_as_a_poor_fit(tmp_path, campaign, logs
     )
 
 
+def test_a_radius_far_past_every_slide_is_called_out(tmp_path, campaign, logs):
+    said = " ".join(reduce(filled(tmp_path, campaign, np.minimum(5 * logs, 1))).summary["warnings"])
+    assert "probably overstates" in said
+
+
 def test_cost_follows_the_papers_equations(tmp_path, campaign, logs):
     """Worked out here term by term, for 2 storeys of 72 m² on 6 bearings."""
     findings = reduce(filled(tmp_path, campaign, logs))

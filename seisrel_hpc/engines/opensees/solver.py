@@ -16,12 +16,13 @@ FROZEN_ITERATIONS = 8
 
 @dataclass(frozen=True)
 class Solver:
-    """The defaults are the fastest that converge in ``benchmarks/opensees_settings.py``."""
+    """The defaults are the fastest that keep the answer; docs/performance.md compares others."""
 
     system: str = "SparseGeneral"
     algorithm: tuple[str, ...] = ("KrylovNewton",)
     form: str = "V"
-    """Newmark's unknown: displacement, velocity or acceleration. It sets the step's first guess."""
+    """Newmark's unknown: D, V or A. It sets each step's first guess, and that of D can lift a bearing
+    off falsely, which loses its slip."""
     tolerance: float = 2e-3
     """On the unbalanced force, as a fraction of the total weight. Tests on the increment accept
     steps far from equilibrium as a bearing lands."""
