@@ -21,8 +21,8 @@ class Solver:
     system: str = "SparseGeneral"
     algorithm: tuple[str, ...] = ("KrylovNewton",)
     form: str = "V"
-    """Newmark's unknown: D, V or A. It sets each step's first guess, and that of D can lift a bearing
-    off falsely, which loses its slip."""
+    """Newmark's unknown: D, V or A. It sets each step's first guess, and that of D can lift a
+    bearing off falsely, which loses its slip."""
     tolerance: float = 2e-3
     """On the unbalanced force, as a fraction of the total weight. Tests on the increment accept
     steps far from equilibrium as a bearing lands."""
