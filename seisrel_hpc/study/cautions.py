@@ -19,6 +19,16 @@ def cautions(
     ]
 
 
+def lifted_rails(status: list[Row]) -> list[str]:
+    """For a run in OpenSees on uncoupled bearings."""
+    lifted = sum(row["uplift"] for row in status)
+    warning = (
+        f"A bearing lifted off in {lifted} cases. After that, OpenSees can overstate the slide of "
+        "uncoupled bearings by a quarter or more; compare with the native engine."
+    )
+    return [warning] if lifted else []
+
+
 def _endings(counts: dict[str, int]) -> list[str]:
     warnings = []
     if unknown := {name: counts[name] for name in NO_RESULT if counts[name]}:

@@ -12,7 +12,7 @@ from seisrel_hpc.report.output import write_all
 from seisrel_hpc.store.lock import exclusive
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study import audit
-from seisrel_hpc.study.cautions import cautions
+from seisrel_hpc.study.cautions import cautions, lifted_rails
 from seisrel_hpc.study.lifecycle import life_cycle_cost
 from seisrel_hpc.study.performance import PLAN_RADII, Performance, level_names, thresholds
 from seisrel_hpc.study.planning import Stream, random_stream
@@ -66,6 +66,8 @@ def reduce(store: Store) -> Findings:
     counts = {status.name: int(totals.statuses[..., status].sum()) for status in Status}
     cases, native = sum(counts.values()), job.analysis.engine == "native"
     found = cautions(tables, counts, min(job.analysis.audit, cases), native)
+    if not native and not job.isolators.coupled:
+        found += lifted_rails(tables["status"])
     summary = {
         "title": job.title,
         "cases": cases,

@@ -1,5 +1,6 @@
 """The reduction, on stores filled with known numbers."""
 
+import h5py
 import numpy as np
 import pytest
 from pytest import approx
@@ -141,6 +142,15 @@ def test_the_audit_can_fail(slide, drift, agrees):
         agrees,
         not agrees,
     )
+
+
+def test_uplift_of_uncoupled_bearings_in_opensees_draws_a_warning(tmp_path):
+    settings = {"analysis.engine": "opensees", "isolators.coupled": False}
+    campaign = prepare(load_job(write_small_job(tmp_path), settings), 2)
+    store = filled(tmp_path / "out", campaign, np.zeros((2, 2)))
+    with h5py.File(store.path, "r+") as file:
+        file["responses/isolator_uplift"][:] = [0.0, 0.002]
+    assert "lifted off in 1 cases" in " ".join(reduce(store).summary["warnings"])
 
 
 def test_a_store_refuses_a_cut_or_changed_records(tmp_path):
