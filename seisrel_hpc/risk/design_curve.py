@@ -13,9 +13,6 @@ class ExponentialCurve:
     decay: float
     radii: tuple[float, float]
 
-    def exceedance(self, radius: np.ndarray) -> np.ndarray:
-        return self.coefficient * np.exp(-self.decay * radius)
-
     def radius(self, probability: float) -> float:
         return float(np.log(self.coefficient / probability) / self.decay)
 

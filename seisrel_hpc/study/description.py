@@ -118,10 +118,8 @@ def _job_warnings(job: Job, plan: Plan, library: Library) -> list[str]:
             f"The library has {len(library.recordings)} recordings for {job.sampling.samples} "
             "intensities, so records are reused."
         )
-    if len(plan) < (
-        whole := len(plan.structures) * job.sampling.samples * job.frictions_per_intensity
-    ):
-        warnings.append(f"--cases cut the plan to {len(plan)} of its {whole} cases.")
+    if len(plan) < job.cases:
+        warnings.append(f"--cases cut the plan to {len(plan)} of its {job.cases} cases.")
     if job.analysis.time_step > COARSEST_STEP:
         warnings.append(
             f"The time step of {job.analysis.time_step:g} s is coarser than the validated "

@@ -245,13 +245,16 @@ class Job(Table):
         random = self.isolators.friction.low < self.isolators.friction.high
         return self.sampling.samples if self.sampling.crossed and random else 1
 
+    @property
+    def cases(self) -> int:
+        return len(self.isolators.radius) * self.sampling.samples * self.frictions_per_intensity
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        cases = len(self.isolators.radius) * self.sampling.samples * self.frictions_per_intensity
-        if cases > MOST_CASES:
+        if self.cases > MOST_CASES:
             raise KeyProblem(
                 "sampling.samples",
-                f"= {self.sampling.samples} gives {cases:,} cases, over the limit of "
+                f"= {self.sampling.samples} gives {self.cases:,} cases, over the limit of "
                 f"{MOST_CASES:,}; lower it, or set sampling.crossed = false",
             )
         periods = [level.return_period for level in self.site.hazard]

@@ -20,9 +20,9 @@ TOLERANCE = 1e-8
 
 MOST_ITERATIONS = 60
 
-# Columns of Work.bearing; the first four come in pairs, x then y.
-SLIDE, SLIP, LIFT, SHEAR, GAP = 0, 2, 4, 6, 8
-COLUMNS = 9
+# Columns of Work.bearing; the first three come in pairs, x then y.
+SLIDE, SLIP, LIFT, GAP = 0, 2, 4, 6
+COLUMNS = 7
 
 
 @step
@@ -110,7 +110,6 @@ def _linearise(bearings: Bearings, stepper: Stepper, state: State, work: Work, b
     kept[b, SLIDE], kept[b, SLIDE + 1] = x.slide, y.slide
     kept[b, SLIP], kept[b, SLIP + 1] = qx.slip, qy.slip
     kept[b, LIFT], kept[b, LIFT + 1] = kv * gx, kv * gy
-    kept[b, SHEAR], kept[b, SHEAR + 1] = qx.force, qy.force
     kept[b, GAP] = gap
 
 
