@@ -37,5 +37,5 @@ $(VENV)/installed: setup.cfg constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-extras: setup.cfg constraints.txt | $(BIN)/python
-	$(INSTALL) '.[test,lint]'
+	$(INSTALL) '.[cluster,seismic,fuzz,test,lint]'
 	touch $@ $(VENV)/installed

@@ -45,7 +45,7 @@ def describe(
         "tables": {
             "designs": [_design_row(design) for design in designs],
             "reinforcement": [row for design in designs for row in _schedule(design)],
-            "records": [row for pair in pairs for row in _matches(*pair, library)],
+            "records": [row for pair in pairs for row in _matches(job, *pair, library)],
         },
         "spectra": {
             "periods": periods.tolist(),
@@ -96,8 +96,13 @@ def _schedule(design: Design) -> list[Row]:
     return rows
 
 
-def _matches(design: Design, selection: Selection, library: Library) -> list[Row]:
-    columns = (selection.targets, selection.records, selection.recorded, selection.scales)
+def _matches(job: Job, design: Design, selection: Selection, library: Library) -> list[Row]:
+    """A Monte Carlo sample can be millions long, so only each record's worst match is listed."""
+    columns = [selection.targets, selection.records, selection.recorded, selection.scales]
+    if job.sampling.extensible:
+        worst_first = np.argsort(-np.abs(np.log(selection.recorded / selection.targets)))
+        listed = worst_first[np.unique(selection.records[worst_first], return_index=True)[1]]
+        columns = [values[listed] for values in columns]
     return [
         {
             "radius_m": design.radius,

@@ -18,7 +18,15 @@ from seisrel_hpc.text import decode, read_bytes
 LARGEST_JOB = 1_000_000
 
 _REDUCTION = ("reliability", "cost")
-_NEITHER = ("format_version", "title", "motions.records", "analysis.audit", "analysis.timeout")
+_NEITHER = (
+    "format_version",
+    "title",
+    "motions.records",
+    "analysis.audit",
+    "analysis.timeout",
+    "analysis.memory_limit",
+    "store.driver",
+)
 """Keys that change no stored number. The records count by their checksums, not by their folder."""
 
 

@@ -46,11 +46,12 @@ class Selection:
 def make_plan(
     job: Job, designs: list[Design], library: list[Recording], cut: int | None
 ) -> tuple[Plan, list[Selection]]:
-    """Rows run through the radii, then the intensities, then the frictions, each rising."""
+    """Rows run through the radii, then the intensities, then the frictions, each rising.
+
+    A Monte Carlo plan runs through its samples, then the radii, so that more samples only add rows.
+    """
     sampling = job.sampling
-    unit = latin_hypercube(
-        sampling.samples, 2, sampling.midpoints, random_stream(job, Stream.SAMPLE)
-    )
+    unit = _unit_sample(job)
     frictions = Uniform(job.isolators.friction.low, job.isolators.friction.high).quantile(
         unit[:, 1]
     )
@@ -77,6 +78,9 @@ def make_plan(
         "record": spread([s.records for s in selections]),
     }
     columns["record_name"] = np.array([r.name.encode() for r in library])[columns["record"]]
+    if sampling.extensible:
+        by_sample = np.arange(len(design)).reshape(len(designs), -1).T.ravel()
+        columns = {name: values[by_sample] for name, values in columns.items()}
     if cut is not None and cut < len(design):
         rows = np.sort(random_stream(job, Stream.CUT).permutation(len(design))[:cut])
         columns = {name: values[rows] for name, values in columns.items()}
@@ -92,8 +96,23 @@ def make_plan(
     return plan, selections
 
 
+def _unit_sample(job: Job) -> np.ndarray:
+    """(samples, 2): the probabilities of the intensity and of the friction."""
+    sampling, random = job.sampling, random_stream(job, Stream.SAMPLE)
+    if sampling.extensible:
+        return random.random((sampling.samples, 2))
+    return latin_hypercube(sampling.samples, 2, sampling.midpoints, random)
+
+
+def _nearest(targets: np.ndarray, available: np.ndarray) -> np.ndarray:
+    """In logarithms. No target's choice depends on the others, as it does in ``match``."""
+    order = np.argsort(available, kind="stable")
+    borders = np.sqrt(available[order][:-1] * available[order][1:])
+    return order[np.searchsorted(borders, targets)]
+
+
 def _select(targets: np.ndarray, available: np.ndarray, job: Job) -> Selection:
-    records = match(targets, available)
+    records = (_nearest if job.sampling.extensible else match)(targets, available)
     recorded = available[records]
     scales = targets / recorded if job.motions.scale else np.ones(len(targets))
     return Selection(targets, records, recorded, scales, (available.min(), available.max()))

@@ -10,6 +10,7 @@ from seisrel_hpc.study.fields import KeyProblem, Table, number, of_type, one_of,
 
 FORMAT = 1
 MOST_CASES = 2_000_000
+MOST_STRATA = 2000
 
 Flag = Annotated[bool, of_type(bool, "true or false")]
 Text = Annotated[str, of_type(str, "text in quotes")]
@@ -135,11 +136,37 @@ class Isolators(Table):
 
 
 class Sampling(Table):
-    scheme: Annotated[str, one_of("latin_hypercube")] = "latin_hypercube"
-    samples: Annotated[int, whole(1, 2000)] = 22
+    scheme: Annotated[str, one_of("latin_hypercube", "monte_carlo")] = "latin_hypercube"
+    samples: Annotated[int, whole(1, MOST_CASES)] = 22
     crossed: Flag = True
     midpoints: Flag = True
     damping: Annotated[float, number("a fraction of critical damping", 0, 0.3)] = 0.02
+
+    @property
+    def extensible(self) -> bool:
+        """Whether the plan of fewer samples is the start of the plan of more."""
+        return self.scheme == "monte_carlo"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _independent_by_default(cls, values: Any) -> Any:
+        scheme = values.get("scheme") if isinstance(values, dict) else None
+        if str(scheme).strip().lower() == "monte_carlo":
+            return {"crossed": False, "midpoints": False} | values
+        return values
+
+    @model_validator(mode="after")
+    def _suits_the_scheme(self) -> Self:
+        for key in ("crossed", "midpoints"):
+            if self.extensible and getattr(self, key):
+                raise KeyProblem(key, "= true is for a Latin hypercube; remove it or set it false")
+        if not self.extensible and self.samples > MOST_STRATA:
+            raise KeyProblem(
+                "samples",
+                f"= {self.samples} is over the limit of {MOST_STRATA} for a Latin hypercube; "
+                'lower it, or set sampling.scheme = "monte_carlo"',
+            )
+        return self
 
 
 class Motions(Table):
@@ -155,7 +182,12 @@ class Analysis(Table):
     free_vibration: Annotated[float, number("a time in seconds", 0, 60)] = 2.0
     collapse_drift: Annotated[float, number("a drift ratio", 1e-4, 0.2)] = 0.1
     timeout: Annotated[float, number("a time in seconds", 1e-3, 1e6)] = 3600.0
+    memory_limit: Annotated[float, number("a size in bytes", 2e8, 1e13)] = 4e9
     audit: Annotated[int, whole(0, 10_000)] = 3
+
+
+class Storage(Table):
+    driver: Annotated[str, one_of("shards", "mpio")] = "shards"
 
 
 DriftLimits = Annotated[
@@ -237,6 +269,7 @@ class Job(Table):
     sampling: Sampling = Sampling()
     motions: Motions = Motions()
     analysis: Analysis = Analysis()
+    store: Storage = Storage()
     reliability: Reliability = Reliability()
     cost: Cost | None = None
 

@@ -94,3 +94,21 @@ def test_soft_uncoupled_bearings_draw_a_warning(job):
     soft = {"isolators__stiffness_ratio": 51}
     assert "sensitive" in warnings(prepared(job, **soft, isolators__coupled=False))
     assert "sensitive" not in warnings(prepared(job, **soft))
+
+
+def test_a_monte_carlo_plan_is_the_start_of_a_larger_one_and_follows_its_distributions(job):
+    """Closed forms: the moments of the fitted lognormal, and of friction uniform on 0.04 to 0.1."""
+    few, many = (
+        prepared(job, sampling={"scheme": "monte_carlo", "samples": count}) for count in (5, 20_000)
+    )
+    for name, values in few.plan.columns.items():
+        assert np.array_equal(values, many.plan.columns[name][:10])
+    columns = {name: values[1::2] for name, values in many.plan.columns.items()}
+    intensity, logs = designs(many.job, "")[1].intensity, np.log(columns["target_sa"])
+    assert (logs.mean(), logs.std()) == approx((intensity.mean, intensity.sigma), abs=0.02)
+    assert columns["friction"].std() == approx(0.06 / np.sqrt(12), rel=0.02)
+    mismatches = np.abs(logs[:, None] - np.log(np.unique(columns["sa"])))
+    assert np.abs(logs - np.log(columns["sa"])) == approx(mismatches.min(axis=1))
+    assert len(many.description["tables"]["records"]) <= 2 * 7
+    with pytest.raises(InputError, match=r"sampling\.crossed = true is for a Latin hypercube"):
+        prepared(job, sampling__scheme="monte_carlo")
