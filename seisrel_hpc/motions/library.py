@@ -10,7 +10,8 @@ from pathlib import Path
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.motions.index import read_index
 from seisrel_hpc.motions.pairing import Files, pair, vertical_sign
-from seisrel_hpc.motions.readers import LARGEST_FILE, parse_traces
+from seisrel_hpc.motions.readers import LARGEST_FILE, parse_traces, read_traces
+from seisrel_hpc.motions.readers.stated import Stated
 from seisrel_hpc.motions.traces import Recording, Trace
 from seisrel_hpc.text import read_bytes
 from seisrel_hpc.units import G
@@ -27,14 +28,23 @@ class Library:
     notices: list[str]
 
 
-def read_library(folder: Path) -> Library:
+def traces_at(
+    path: Path, stated: Stated | None = None
+) -> tuple[list[tuple[str, Trace]], list[str]]:
+    """Every trace of a file or folder, unpaired, each with its file's name; and the notices."""
+    paths = sorted(_record_files(path)) if path.is_dir() else [path]
+    root = path if path.is_dir() else path.parent
+    return [(os.path.relpath(p, root), t) for p in paths for t in read_traces(p, stated)], []
+
+
+def read_library(folder: Path, stated: Stated | None = None) -> Library:
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder of records; check --records or motions.records")
     index = next((p for p in sorted(folder.iterdir()) if p.name.lower() == "index.csv"), None)
     listed, problems = read_index(index) if index else ([], [])
     found = _record_files(folder)
     paths = {p for files in listed for p in (files.x, files.y, files.z) if p} if index else found
-    traces, checksums = _read_all(sorted(paths), folder, problems)
+    traces, checksums = _read_all(sorted(paths), folder, stated, problems)
     if not index and not problems:
         listed, problems = pair(traces)
     if not problems:
@@ -66,7 +76,7 @@ def _record_files(folder: Path) -> set[Path]:
 
 
 def _read_all(
-    paths: list[Path], folder: Path, problems: list[str]
+    paths: list[Path], folder: Path, stated: Stated | None, problems: list[str]
 ) -> tuple[dict[Path, Trace], dict[Path, tuple[str, str]]]:
     if len(paths) > MOST_FILES:
         raise InputError(
@@ -77,7 +87,7 @@ def _read_all(
     for path in paths:
         try:
             content = read_bytes(path, LARGEST_FILE)
-            (traces[path],) = parse_traces(content, path)
+            (traces[path],) = parse_traces(content, path, stated)
             checksums[path] = (os.path.relpath(path, folder), hashlib.sha256(content).hexdigest())
         except InputError as error:
             problems.append(str(error))

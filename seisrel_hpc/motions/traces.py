@@ -34,6 +34,13 @@ class Recording:
     z: Trace | None
     checksums: tuple[tuple[str, str], ...] = ()
     """Each file's name within the library, and its SHA-256."""
+    magnitude: float | None = None
+    distance: float | None = None
+    """m, of whichever kind the index or the header gives."""
+    vs30: float | None = None
+    """m/s."""
+    event: str = ""
+    """The same for all recordings of one earthquake; empty if unknown."""
 
     @property
     def traces(self) -> tuple[Trace, ...]:
