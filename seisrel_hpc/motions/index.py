@@ -2,39 +2,88 @@
 
 import csv
 import io
+import re
 import unicodedata
+from dataclasses import dataclass
+from math import nan
 from pathlib import Path
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.motions.pairing import Files
-from seisrel_hpc.text import decode, read_bytes
+from seisrel_hpc.motions.channels import Reading
+from seisrel_hpc.motions.notices import some
+from seisrel_hpc.motions.readers.stated import Stated
+from seisrel_hpc.motions.shelf import Shelf
+from seisrel_hpc.motions.traces import Facts
+from seisrel_hpc.text import decode
+from seisrel_hpc.text.numbers import number
 
 LARGEST_INDEX = 20_000_000
 TITLE_ROWS = 20
 NO_FILE = {"", "-", "–", "—", "na", "n/a", "none", "null", "nan", "#n/a"}
 
+_OPTIONAL = {
+    "units": "units?",
+    "dt": "dt(?:s|sec)?",
+    "event": "event",
+    "magnitude": "magnitude|mw",
+    "distance_km": "distancekm",
+    "vs30": "vs30(?:ms)?",
+}
+"""Each column's spellings, less blanks and punctuation."""
 
-def read_index(path: Path) -> tuple[list[Files], list[str]]:
-    """The recordings, and a message for each row that is wrong."""
-    recordings: list[Files] = []
-    problems = []
-    columns, rows = _table(path)
+
+@dataclass(frozen=True)
+class Row:
+    where: str
+    name: str
+    x: Path
+    y: Path
+    z: Path | None
+    stated: Stated
+    facts: Facts
+
+
+def read_index(path: Path, reading: Reading, stated: Stated) -> list[Row]:
+    """The good rows. ``stated`` serves where they give no units or time step."""
+    recordings, unread = [], []
+    columns, rows = _table(path, decode(reading.shelf.read(path, LARGEST_INDEX)))
     for line, cells in rows:
         row = {name: cells[i] if i < len(cells) else "" for name, i in columns.items()}
-        x, y, z = (_file(path.parent, row.get(column, "")) for column in ("h1", "h2", "v"))
+        x, y, z = (_file(path.parent, row.get(c, ""), reading.shelf) for c in ("h1", "h2", "v"))
+        where = f"{path}: line {line}"
         if x is None or y is None:
-            problems.append(f"{path}: line {line}: h1 and h2 must each name a record file")
-        elif absent := [str(file) for file in (x, y, z) if file and not _is_file(file)]:
-            problems.append(f"{path}: line {line}: {', '.join(absent)} not found; correct the row")
-        elif len({x, y, z}) < 3:
-            problems.append(f"{path}: line {line}: h1, h2 and v must be different files")
+            reading.problems.append(f"{where}: h1 and h2 must each name a record file")
+        elif absent := [str(file) for file in (x, y, z) if file and not reading.shelf.holds(file)]:
+            reading.problems.append(f"{where}: {', '.join(absent)} not found; correct the row")
         else:
-            recordings.append(Files(row.get("id") or x.stem, x, y, z))
-    return recordings, problems
+            given = {name: cell for name, cell in row.items() if cell.lower() not in NO_FILE}
+            own = _stated(given, f"line {line} of {path.name}", stated)
+            recordings.append(Row(where, row.get("id") or x.stem, x, y, z, own, _facts(given)))
+            unread += [
+                f"`{given[name][:20]}` ({name}, line {line})"
+                for name in ("magnitude", "distance_km", "vs30")
+                if name in given and number(given[name]) is None
+            ]
+    if unread:
+        reading.notices.append(f"{path.name}: not numbers, so not used: {some(unread)}.")
+    return recordings
 
 
-def _table(path: Path) -> tuple[dict[str, int], list[tuple[int, list[str]]]]:
-    text = decode(read_bytes(path, LARGEST_INDEX))
+def _stated(row: dict[str, str], where: str, default: Stated) -> Stated:
+    if "units" not in row and "dt" not in row:
+        return default
+    dt = (number(row["dt"]) or nan) if "dt" in row else default.dt
+    return Stated(row.get("units", default.units), dt, where)
+
+
+def _facts(row: dict[str, str]) -> Facts:
+    magnitude, distance, vs30 = (
+        number(row.get(n, "")) for n in ("magnitude", "distance_km", "vs30")
+    )
+    return Facts(row.get("event", ""), "", magnitude, distance and 1000 * distance, vs30)
+
+
+def _table(path: Path, text: str) -> tuple[dict[str, int], list[tuple[int, list[str]]]]:
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
@@ -59,19 +108,18 @@ def _columns(path: Path, line: int, names: list[str]) -> dict[str, int]:
             f"{path}: line {line}: no column is called v; name the verticals' column so, and leave "
             "its cell empty for a recording that has none"
         )
-    return {name: names.index(name) for name in wanted}
+    optional = {
+        name: place
+        for place, written in reversed(list(enumerate(names)))
+        for name, spellings in _OPTIONAL.items()
+        if re.fullmatch(spellings, re.sub(r"[\W_]", "", written))
+    }
+    return optional | {name: names.index(name) for name in wanted}
 
 
-def _file(folder: Path, cell: str) -> Path | None:
+def _file(folder: Path, cell: str, shelf: Shelf) -> Path | None:
     if cell.lower() in NO_FILE:
         return None
     written = folder / cell.replace("\\", "/")
     spellings = [Path(unicodedata.normalize(form, str(written))) for form in ("NFC", "NFD")]
-    return next((path for path in (written, *spellings) if _is_file(path)), written)
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
+    return next((path for path in (written, *spellings) if shelf.holds(path)), written)

@@ -1,24 +1,19 @@
 """A folder of record files, read whole so that every fault is named before any analysis starts."""
 
-import hashlib
-import os
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.motions.index import read_index
-from seisrel_hpc.motions.pairing import Files, pair, vertical_sign
-from seisrel_hpc.motions.readers import LARGEST_FILE, parse_traces, read_traces
+from seisrel_hpc.motions.channels import Channel, Reading
+from seisrel_hpc.motions.index import Row, read_index
+from seisrel_hpc.motions.notices import about_recordings, about_traces, some
+from seisrel_hpc.motions.pairing import Group, as_listed, pair, vertical_sign
 from seisrel_hpc.motions.readers.stated import Stated
 from seisrel_hpc.motions.traces import Recording, Trace
-from seisrel_hpc.text import read_bytes
-from seisrel_hpc.units import G
-
-MOST_FILES = 6000
-PROBLEMS_SHOWN = 30
-IMPLAUSIBLE_PGA = 5 * G
 
 
 @dataclass(frozen=True)
@@ -31,106 +26,203 @@ class Library:
 def traces_at(
     path: Path, stated: Stated | None = None
 ) -> tuple[list[tuple[str, Trace]], list[str]]:
-    """Every trace of a file or folder, unpaired, each with its file's name; and the notices."""
-    paths = sorted(_record_files(path)) if path.is_dir() else [path]
-    root = path if path.is_dir() else path.parent
-    return [(os.path.relpath(p, root), t) for p in paths for t in read_traces(p, stated)], []
+    """Every trace of a file, folder or zip, unpaired, with its file's name; and the notices."""
+    reading = Reading(path)
+    if index := _index(reading):
+        files = _listed_files(reading, read_index(index, reading, stated or Stated()))
+        channels = [channel for file in files.values() for channel in file]
+    else:
+        channels = reading.found(reading.shelf.loose, stated or Stated())
+    reading.stop_at_problems()
+    if not channels:
+        raise _nothing(reading)
+    traces = [(channel.name, channel.trace) for channel in channels]
+    return traces, about_traces(traces) + reading.notices
 
 
 def read_library(folder: Path, stated: Stated | None = None) -> Library:
-    if not folder.is_dir():
+    """``folder`` may also be a zip archive, or one file that holds a whole recording."""
+    if not folder.exists():
         raise InputError(f"{folder}: no such folder of records; check --records or motions.records")
-    index = next((p for p in sorted(folder.iterdir()) if p.name.lower() == "index.csv"), None)
-    listed, problems = read_index(index) if index else ([], [])
-    found = _record_files(folder)
-    paths = {p for files in listed for p in (files.x, files.y, files.z) if p} if index else found
-    traces, checksums = _read_all(sorted(paths), folder, stated, problems)
-    if not index and not problems:
-        listed, problems = pair(traces)
-    if not problems:
-        problems = _contradictions(listed, traces, checksums)
-    if problems:
-        more = [f"... and {len(problems) - PROBLEMS_SHOWN} more"] * (len(problems) > PROBLEMS_SHOWN)
-        raise InputError("\n".join(problems[:PROBLEMS_SHOWN] + more))
-    if not listed:
-        raise InputError(f"{folder}: holds no recordings; it needs PEER .AT2 files")
-    notices = [
-        f"{path.name} peaks at {trace.pga / G:.1f} g, which is implausible: check its units."
-        for path, trace in traces.items()
-        if trace.pga > IMPLAUSIBLE_PGA
-    ]
-    if unlisted := len(found - paths):
-        notices.append(
-            f"{unlisted} AT2 files in the folder are not in its index and were not read."
+    reading, stated = Reading(folder), stated or Stated()
+    index = _index(reading)
+    groups = _listed(reading, index, stated) if index else _paired(reading, stated)
+    reading.problems += _contradictions(groups)
+    reading.stop_at_problems()
+    if not groups:
+        raise _nothing(reading)
+    groups = _named_apart(groups)
+    if late := [group.name for group in groups if any(_delays(group))]:
+        reading.notices.append(
+            f"The components start at different times, and zeros lead the later: {some(late)}."
         )
-    recordings = [_recording(files, traces, checksums) for files in _named_apart(listed)]
-    return Library(sorted(recordings, key=lambda r: _natural(r.name)), notices)
+    recordings = sorted(map(_recording, groups), key=lambda r: _natural(r.name))
+    notices = about_traces([(c.name, c.trace) for group in groups for c in group.channels])
+    return Library(recordings, notices + reading.notices + about_recordings(recordings))
 
 
-def _record_files(folder: Path) -> set[Path]:
-    found = set()
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
-        found |= {Path(parent, n) for n in names if n.lower().endswith(".at2") and n[0] != "."}
-    return found
+def _nothing(reading: Reading) -> InputError:
+    first = f"{reading.root}: holds no recordings; it needs acceleration files (docs/records.md)"
+    return InputError("\n".join([first, *reading.notices]))
 
 
-def _read_all(
-    paths: list[Path], folder: Path, stated: Stated | None, problems: list[str]
-) -> tuple[dict[Path, Trace], dict[Path, tuple[str, str]]]:
-    if len(paths) > MOST_FILES:
-        raise InputError(
-            f"{folder}: {len(paths)} record files are over the limit of {MOST_FILES}; list fewer "
-            "in an index.csv"
-        )
-    traces, checksums = {}, {}
-    for path in paths:
+def _index(reading: Reading) -> Path | None:
+    """At the top of the folder or archive, or of the archive's one folder."""
+    root = reading.root
+    if root.is_dir():
+        top, paths = root, reading.shelf.loose
+    else:
+        paths = reading.shelf.unpacked(root)
+        tops = {path.relative_to(root).parts[:1] for path in paths}
+        top = root.joinpath(*tops.pop()) if len(tops) == 1 else root
+    return next(
+        (p for p in paths if p.name.lower() == "index.csv" and p.parent in (root, top)), None
+    )
+
+
+def _listed_files(reading: Reading, rows: list[Row]) -> dict[tuple[Path, Stated], list[Channel]]:
+    wanted = dict.fromkeys((p, row.stated) for row in rows for p in (row.x, row.y, row.z) if p)
+    paths = {path for path, _ in wanted}
+    reading.limit(len(paths))
+    files = {key: reading.listed(*key) for key in sorted(wanted, key=lambda key: key[0])}
+    present = reading.shelf.loose if reading.root.is_dir() else reading.shelf.unpacked(reading.root)
+    used = paths | {parent for path in paths for parent in path.parents}
+    unlisted = reading.records_among(path for path in present if path not in used)
+    reading.passed_over("Record files that are not in the index", unlisted)
+    return files
+
+
+def _listed(reading: Reading, index: Path, stated: Stated) -> list[Group]:
+    rows = read_index(index, reading, stated)
+    files = _listed_files(reading, rows)
+    groups = []
+    for row in rows:
+        own = {path: files[path, row.stated] for path in (row.x, row.y, row.z) if path}
         try:
-            content = read_bytes(path, LARGEST_FILE)
-            (traces[path],) = parse_traces(content, path, stated)
-            checksums[path] = (os.path.relpath(path, folder), hashlib.sha256(content).hexdigest())
+            groups += [as_listed(row, own)] if all(own.values()) else []
         except InputError as error:
-            problems.append(str(error))
-    return traces, checksums
+            reading.problems.append(str(error))
+    return groups
 
 
-def _contradictions(
-    listed: list[Files], traces: dict[Path, Trace], checksums: dict[Path, tuple[str, str]]
-) -> list[str]:
+def _paired(reading: Reading, stated: Stated) -> list[Group]:
+    channels = reading.found(_candidates(reading), stated)
+    reading.stop_at_problems()
+    for placement in sorted({channel.trace.placement for channel in channels} - {""}):
+        names = list(dict.fromkeys(c.name for c in channels if c.trace.placement == placement))
+        reading.notices.append(
+            f"Channels recorded {placement} were left out: {some(names)}. An index.csv may "
+            "list them."
+        )
+    groups, problems = pair([channel for channel in channels if not channel.trace.placement])
+    if problems:
+        reading.problems += problems + reading.notices
+    return groups
+
+
+def _candidates(reading: Reading) -> list[Path]:
+    """A folder with .AT2 files is those alone, so that a run resumes whatever lies beside them."""
+    paths = reading.shelf.loose
+    at2 = [path for path in paths if path.suffix.lower() == ".at2"]
+    if not at2:
+        return paths
+    others = [path for path in paths if path.suffix.lower() != ".at2"]
+    records = dict.fromkeys(reading.records_among(others))
+    reading.passed_over(
+        "The folder has .AT2 files, so its other records and archives",
+        records,
+        " To use every format, zip the folder and give the zip, or write an index.csv.",
+    )
+    reading.passed_over("Files other than acceleration", (p for p in others if p not in records))
+    return at2
+
+
+def _contradictions(groups: list[Group]) -> list[str]:
     problems = []
-    seen: dict[frozenset[str], str] = {}
-    for files in listed:
-        for path in (files.x, files.y):
-            if vertical_sign(path, traces[path]):
-                problems.append(f"{path}: is vertical but listed as h1 or h2; move it to column v")
-            elif traces[path].pga == 0:
-                problems.append(f"{path}: every sample is zero; remove the recording")
-        if files.z and traces[files.z].component.isdigit():
-            problems.append(f"{files.z}: has an azimuth but is listed as v; correct the index")
+    seen: dict[frozenset[tuple[str, str]], str] = {}
+    for group in groups:
+        for channel in (group.x, group.y):
+            if vertical_sign(channel):
+                problems.append(
+                    f"{channel.path}: is vertical but listed as h1 or h2; move it to column v"
+                )
+            elif channel.trace.pga == 0:
+                problems.append(f"{channel.path}: every sample is zero; remove the recording")
+        if (z := group.z) and not z.trace.up and (z.trace.up == 0 or _has_azimuth(z.trace)):
+            problems.append(f"{z.path}: has an azimuth but is listed as v; correct the index")
+        if max(_delays(group)) > min(channel.trace.duration for channel in group.channels):
+            problems.append(
+                f"{group.x.path}: the components of {group.name} were not recorded at the same "
+                "time; correct the index"
+            )
         # A copy would count one earthquake twice, and narrow every confidence interval.
-        content = frozenset(checksums[path][1] for path in (files.x, files.y))
+        content = frozenset(_content(channel) for channel in (group.x, group.y))
         if content in seen:
-            problems.append(f"{files.x}: {files.name} repeats {seen[content]}; remove one of them")
-        seen[content] = files.name
+            problems.append(
+                f"{group.x.path}: {group.name} repeats {seen[content]}; remove one of them"
+            )
+        seen[content] = group.name
     return problems
 
 
-def _named_apart(listed: list[Files]) -> list[Files]:
-    uses = Counter(files.name for files in listed)
+def _has_azimuth(trace: Trace) -> bool:
+    """An AT2 title, which has no ``station``, is free text: only a number there is trusted."""
+    bearing = r"\d+ DEG|[NSEW]-?[NSEW]|[NS]\d+[EW]|H[12]|[A-Z]{2}[EN]"
+    return trace.component.isdigit() or bool(
+        trace.facts.station and re.fullmatch(bearing, trace.component.upper())
+    )
+
+
+def _content(channel: Channel) -> tuple[str, str]:
+    """A file may hold several recordings, which their peaks tell apart."""
+    return channel.checksum, "" if channel.alone else repr(channel.trace.pga)
+
+
+def _delays(group: Group) -> list[float]:
+    """How long after the first component each one starts, to the nearest of its steps."""
+    traces = [channel.trace for channel in group.channels]
+    starts = [trace.start for trace in traces if trace.start is not None]
+    if len(starts) < len(traces):
+        return [0.0] * len(traces)
+    return [t.dt * round((s - min(starts)) / t.dt) for t, s in zip(traces, starts, strict=True)]
+
+
+def _named_apart(groups: list[Group]) -> list[Group]:
+    uses = Counter(group.name for group in groups)
     return [
-        files if uses[files.name] == 1 else replace(files, name=f"{files.name} #{number}")
-        for number, files in enumerate(sorted(listed, key=lambda files: files.x), start=1)
+        group if uses[group.name] == 1 else replace(group, name=f"{group.name} #{number}")
+        for number, group in enumerate(sorted(groups, key=lambda group: group.x.path), start=1)
     ]
 
 
-def _recording(
-    files: Files, traces: dict[Path, Trace], checksums: dict[Path, tuple[str, str]]
-) -> Recording:
-    z = traces[files.z] if files.z else None
-    if files.z and z and vertical_sign(files.z, z) < 0:
-        z = replace(z, acceleration=-z.acceleration)
-    sums = tuple(checksums[path] for path in (files.x, files.y, files.z) if path)
-    return Recording(files.name, traces[files.x], traces[files.y], z, sums)
+def _recording(group: Group) -> Recording:
+    traces = []
+    for channel, delay in zip(group.channels, _delays(group), strict=True):
+        trace = channel.trace
+        if vertical_sign(channel) < 0:
+            trace = replace(trace, acceleration=-trace.acceleration, up=1)
+        if delay:
+            lead = np.zeros(round(delay / trace.dt))
+            trace = replace(trace, acceleration=np.r_[lead, trace.acceleration], start=None)
+        traces.append(trace)
+    sums = tuple({c.path: (c.name, c.checksum) for c in group.channels}.values())
+    listed, own = group.facts, group.x.trace.facts
+    return Recording(
+        group.name,
+        traces[0],
+        traces[1],
+        traces[2] if group.z else None,
+        sums,
+        magnitude=_known(listed.magnitude, own.magnitude) or None,
+        distance=_known(listed.distance, own.distance),
+        vs30=_known(listed.vs30, own.vs30) or None,
+        event=listed.event or own.event,
+    )
+
+
+def _known(*values: float | None) -> float | None:
+    """Flatfiles and headers write −999 for what they do not know."""
+    return next((value for value in values if value is not None and value >= 0), None)
 
 
 def _natural(name: str) -> list[str]:

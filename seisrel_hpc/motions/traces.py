@@ -1,9 +1,20 @@
 """A single acceleration trace, and the three of them that make a recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil
 
 import numpy as np
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What a header or an index says of the earthquake and the site, as in ``Recording``."""
+
+    event: str = ""
+    station: str = ""
+    magnitude: float | None = None
+    distance: float | None = None
+    vs30: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +25,15 @@ class Trace:
     """m/s², the first sample at t = 0."""
     origin: str = ""
     """The event and station as the header names them; the same for all of a recording."""
+    facts: Facts = field(default_factory=Facts)
+    up: int | None = None
+    """1 if positive upwards, −1 if downwards, 0 if horizontal; None if only the label tells."""
+    start: float | None = None
+    """The first sample's time on the file's clock, s."""
+    placement: str = ""
+    """Where the sensor was, if not on the ground's surface: ``in a borehole``."""
+    cautions: tuple[str, ...] = ()
+    """Each completes a sentence that starts with the file's name."""
 
     @property
     def duration(self) -> float:

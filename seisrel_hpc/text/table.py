@@ -100,9 +100,13 @@ def split(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def _filled_lines(text: str, path: Path) -> list[Line]:
+def check_length(text: str, path: Path) -> None:
     if text.count("\n") > MOST_LINES:
         raise InputError(f"{path}: is over the limit of {MOST_LINES:,} lines; shorten it")
+
+
+def _filled_lines(text: str, path: Path) -> list[Line]:
+    check_length(text, path)
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip().strip(_EMPTY)]
     for place, line in lines:
         if len(line) > LONGEST_LINE:

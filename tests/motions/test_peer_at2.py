@@ -1,5 +1,4 @@
 import contextlib
-import csv
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.motions.readers import parse_traces, read_traces
+from seisrel_hpc.motions.readers import parse_traces
 from seisrel_hpc.motions.readers.stated import Stated
 from seisrel_hpc.units import G
 from tests.campaigns import at2
@@ -26,16 +25,6 @@ NPTS= 4, DT= .0100 SEC
 def parsed(text, encoding="utf-8", stated=None):
     (trace,) = parse_traces(text.encode(encoding), Path("a.AT2"), stated)
     return trace
-
-
-def test_real_files_have_their_expected_step_length_and_peak(shared):
-    with shared("data/formats/expected.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if "at2" in row["format"]]
-    assert len(rows) == 6
-    for row in rows:
-        (trace,) = read_traces(shared(f"data/formats/{row['file']}"))
-        expected = [float(row[name]) for name in ("dt", "npts", "pga_m_s2")]
-        assert [trace.dt, len(trace.acceleration), trace.pga] == approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,32 @@
-"""Record files. A format is a module with ``detect(text)`` and ``read(text, path, stated)``."""
+"""Record files. A format is a module with ``detect(head)`` and ``read(text, path, stated)``."""
 
 from pathlib import Path
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.motions.readers import peer_at2
+from seisrel_hpc.motions.readers import (
+    afad,
+    cesmd,
+    cosmos,
+    dyna,
+    geonet,
+    itaca,
+    knet,
+    peer_at2,
+    plain,
+    seismic,
+    simcenter,
+    smc,
+)
 from seisrel_hpc.motions.readers.stated import Stated
 from seisrel_hpc.motions.traces import Trace
 from seisrel_hpc.text import decode, read_bytes
+from seisrel_hpc.text.table import check_length
 
-FORMATS = (peer_at2,)
+FORMATS = (peer_at2, simcenter, dyna, itaca, afad, knet, cosmos, geonet, cesmd, smc)
+"""Those with a header of their own. Any other text is tried as a plain table."""
 LARGEST_FILE = 50_000_000
+HEAD = 16_000
+"""Bytes that tell a file's format."""
 
 
 def read_traces(path: Path, stated: Stated | None = None) -> list[Trace]:
@@ -17,12 +34,31 @@ def read_traces(path: Path, stated: Stated | None = None) -> list[Trace]:
 
 
 def parse_traces(content: bytes, path: Path, stated: Stated | None = None) -> list[Trace]:
+    traces = _parse(content, path, stated or Stated())
+    if not traces or min(len(trace.acceleration) for trace in traces) < 2:
+        raise InputError(f"{path}: a record needs at least 2 samples; download the file again")
+    return traces
+
+
+def looks_like_record(head: bytes) -> bool:
+    text = decode(head)
+    return bool(seismic.detect(head)) or any(form.detect(text) for form in (*FORMATS, plain))
+
+
+def _parse(content: bytes, path: Path, stated: Stated) -> list[Trace]:
     text = decode(content)
     if not text.strip():
         raise InputError(f"{path}: the file is empty; download it again or remove it")
-    for reader in FORMATS:
-        if reader.detect(text):
-            return reader.read(text, path, stated or Stated())
-    raise InputError(
-        f"{path}: not a PEER AT2 record: its header has no line like `NPTS= 4000, DT= .005 SEC`"
-    )
+    if peer_at2.detect(text):
+        return peer_at2.read(text, path, stated)
+    if seismic.detect(content):
+        return seismic.read(content, path, stated)
+    head = text[:HEAD]
+    if "\0" in head:
+        raise InputError(
+            f"{path}: is not text, miniSEED or SAC; unpack it, or save it as CSV if it is a "
+            "spreadsheet"
+        )
+    check_length(text, path)
+    reader = next((form for form in FORMATS if form.detect(head)), plain)
+    return reader.read(text, path, stated)

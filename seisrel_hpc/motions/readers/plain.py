@@ -1,0 +1,230 @@
+"""Plain text or CSV: an optional column of time, and one to three of acceleration."""
+
+import re
+from dataclasses import replace
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.motions.readers.lines import Lines
+from seisrel_hpc.motions.readers.plain_labels import (
+    SECONDS,
+    Label,
+    column_label,
+    title_step,
+    title_units,
+)
+from seisrel_hpc.motions.readers.quantity import SPECTRUM, OtherContent, refuse_by_name
+from seisrel_hpc.motions.readers.stated import Stated
+from seisrel_hpc.motions.traces import Trace
+from seisrel_hpc.text.table import Table, parse_table
+from seisrel_hpc.units import acceleration_unit
+
+MOST_COMPONENTS = 3
+FEWEST_TO_JUDGE = 20
+"""Samples below which a resemblance between columns, or to a count, may be chance."""
+
+_NAME_THEM = "name the columns in a row above them, as in `time (s), x (g), y (g), up (g)`"
+_ROW = re.compile(r'[-+−\d\s.,;|"EeDd]+')
+
+
+def detect(text: str) -> bool:
+    lines = [line for line in text.split("\n") if re.search(r"\w", line)]
+    rows = sum(bool(_ROW.fullmatch(line)) for line in lines)
+    return rows >= max(2, len(lines) / 3) and not text.lstrip().startswith(("{", "<"))
+
+
+def read(text: str, path: Path, stated: Stated) -> list[Trace]:
+    table = _titles_apart(parse_table(text, path))
+    titles = Lines(path, table.titles + table.header * (table.width == 1))
+    labels = _labels(table)
+    _refuse_other_quantities(table, labels, titles)
+    columns = _accelerations(table, labels)
+    values = {column: table.numbers(column) for column in columns}
+    if not all(labels[column].kind == "acceleration" for column in columns):
+        _refuse_integrals(table, values)
+    _check_count(table, titles, values[columns[0]])
+    dt, start = _clock(table, labels, titles, stated)
+    cautions = tuple(
+        f"the column `{name[:40]}` was not read"
+        for column, name in enumerate(table.header)
+        if labels[column].kind == "unknown" and column not in columns
+    )
+    traces = []
+    for column, samples in values.items():
+        label = labels[column]
+        scale = stated.to_si(path, label.units or title_units(titles.lines, path))
+        component = label.component if label.up is not None or len(columns) > 1 else ""
+        component = component or f"column {column + 1}" * (len(columns) > 1)
+        traces.append(
+            Trace(component, dt, scale * samples, up=label.up, start=start, cautions=cautions)
+        )
+    return traces
+
+
+def _titles_apart(table: Table) -> Table:
+    """A title may have as many words as the table has columns, and so pass for their names."""
+    line = " ".join(table.header)
+    if table.width == 1 or not table.header:
+        is_title = len(line.split()) > 4
+    else:
+        labels = [column_label(name) for name in table.header]
+        is_title = (
+            labels[0].kind == "acceleration"
+            and all(label.kind == "unknown" for label in labels[1:])
+            and _rises(np.diff(table.numbers(0)))
+        )
+    if is_title or re.search(r"[:=]\s*[-+.\d]", line):
+        return replace(table, titles=[*table.titles, line], header=[])
+    return table
+
+
+def _labels(table: Table) -> list[Label]:
+    """From the columns' names; a leading column that only rises is a clock, named or not."""
+    labels = [column_label(name) for name in table.header] or [Label()] * table.width
+    for column, label in enumerate(labels[: min(2, table.width - 1)]):
+        if label.kind != "unknown" or any(other.kind == "time" for other in labels[:column]):
+            continue
+        if not re.match(r"[-+−.,\d]", table.rows[-1][column]):
+            continue
+        steps = np.diff(table.numbers(column))
+        if len(steps) and (steps == 1).all():
+            labels[column] = Label("counter")
+        elif _rises(steps) and not any(other.kind == "time" for other in labels):
+            labels[column] = Label("time", label.units)
+    return labels
+
+
+def _rises(steps: np.ndarray) -> bool:
+    return bool((steps > 0).sum() > 0.8 * max(1, (steps != 0).sum()) and steps[-3:].any())
+
+
+def _refuse_other_quantities(table: Table, labels: list[Label], titles: Lines) -> None:
+    path, kinds = table.path, {label.kind for label in labels}
+    if "spectrum" in kinds:
+        raise OtherContent(path, SPECTRUM)
+    if "acceleration" in kinds:
+        return
+    for kind in ("velocity", "displacement"):
+        if kind in kinds and not any(label.up is not None for label in labels):
+            raise OtherContent(path, kind)
+    if not table.header and titles.find(r"response spectr|\bP?SA\b|\bper(?:iod)? ?[(\[]"):
+        raise OtherContent(path, SPECTRUM, f"if that is wrong, {_NAME_THEM}")
+    if not acceleration_unit(title_units(titles.lines, path)):
+        if word := titles.text(r"\b(velocity|displacement)\b"):
+            raise OtherContent(path, f"{word.lower()} by its title", f"or else {_NAME_THEM}")
+        refuse_by_name(path)
+
+
+def _accelerations(table: Table, labels: list[Label]) -> list[int]:
+    def directed(label: Label) -> bool:
+        # Alone or beside `a`, a column `v` is as likely a velocity as a vertical.
+        beside = any(other.up == 0 for other in labels)
+        return label.up is not None and (label.component.lower() != "v" or beside)
+
+    unknown = [i for i, label in enumerate(labels) if label.kind == "unknown"]
+    named = [i for i, label in enumerate(labels) if label.kind == "acceleration"]
+    columns = sorted(named + [i for i in unknown if directed(labels[i])])
+    if not columns:
+        columns = [i for i in unknown if labels[i].component.lower() not in ("u", "v", "d")]
+        timed = any(label.kind == "time" for label in labels)
+        if len(columns) == 2 and not timed:
+            raise InputError(
+                f"{table.path}: line {table.lines[0]}: the first of its two columns does not rise "
+                f"as time does; {_NAME_THEM}"
+            )
+    if not 1 <= len(columns) <= MOST_COMPONENTS:
+        raise InputError(
+            f"{table.path}: line {table.lines[0]}: {len(columns)} columns may be acceleration, and "
+            f"a record has 1 to 3; {_NAME_THEM}, or write a wrapped series one sample a line"
+        )
+    return columns
+
+
+def _refuse_integrals(table: Table, values: dict[int, np.ndarray]) -> None:
+    """Time, acceleration, velocity and displacement look like time and three components."""
+    if len(table.rows) < FEWEST_TO_JUDGE:
+        return
+    for column, samples in values.items():
+        if _rises(np.diff(samples)) or _rises(-np.diff(samples)):
+            raise InputError(f"{table.path}: column {column + 1} runs like a clock; {_NAME_THEM}")
+    for (first, a), (second, b) in permutations(values.items(), 2):
+        slope = np.diff(b)
+        for mean in (a[1:] + a[:-1], a[1:], a[:-1]):
+            if mean @ slope > 0.98 * np.linalg.norm(mean) * np.linalg.norm(slope):
+                raise InputError(
+                    f"{table.path}: column {second + 1} is the integral of column {first + 1}, so "
+                    f"they are not both acceleration; {_NAME_THEM}"
+                )
+
+
+def _check_count(table: Table, titles: Lines, samples: np.ndarray) -> None:
+    count = len(samples)
+    promised = titles.optional(r"\b(?:npts|ndata|number of (?:data )?(?:points|samples|data))\W*?")
+    if promised is not None and promised != count:
+        raise InputError(
+            f"{table.path}: line {table.lines[-1]}: the title promises {promised:.10g} samples, "
+            f"but there are {count}; download the file again, or correct the title"
+        )
+    if table.width == 1 and count >= FEWEST_TO_JUDGE:
+        for row in (0, 1):
+            if samples[row] in (count - 1, count - 2):
+                raise InputError(
+                    f"{table.path}: line {table.lines[row]}: {samples[row]:g} looks like the "
+                    "number of samples; start each line above the first sample with #"
+                )
+
+
+def _clock(
+    table: Table, labels: list[Label], titles: Lines, stated: Stated
+) -> tuple[float, float | None]:
+    """The time step, and the time of the first sample if a column gives it."""
+    path = table.path
+    clocks = [column for column, label in enumerate(labels) if label.kind == "time"]
+    if not clocks or len(table.rows) < 2:
+        for column in (i for i, label in enumerate(labels) if label.kind == "counter"):
+            _even_step(table, table.numbers(column))
+        return stated.time_step(path, title_step(titles)), None
+    units = labels[clocks[0]].units.lower().removeprefix("in ")
+    if units not in SECONDS:
+        raise InputError(f"{path}: the time is in `{units}`; give it in s or ms")
+    times = SECONDS[units] * table.numbers(clocks[0])
+    for other in clocks[1:]:
+        if not np.array_equal(table.numbers(other), table.numbers(clocks[0])):
+            raise InputError(f"{path}: its columns of time differ; save each series on its own")
+    dt, slack = _even_step(table, times)
+    if dt >= 1 and not units:
+        raise InputError(
+            f"{path}: line {table.lines[1]}: time rises by {dt:g}, too much for seconds; name the "
+            "column `time (ms)` or `sample`, whichever it is"
+        )
+    in_title = title_step(titles)
+    exact = [s for s in (stated.dt, in_title) if s and abs(s - dt) * (len(times) - 1) <= slack]
+    if in_title and in_title not in exact:
+        raise InputError(
+            f"{path}: the title gives a time step of {in_title:g} s, but time rises by {dt:g} s; "
+            "correct one of them"
+        )
+    return stated.time_step(path, exact[0] if exact else dt), float(times[0])
+
+
+def _even_step(table: Table, times: np.ndarray) -> tuple[float, float]:
+    """The step, and how far the rounding of the printed times may put one off it."""
+    steps = np.diff(times)
+    if not len(steps):
+        return 0.0, 0.0
+    dt = float(f"{(times[-1] - times[0]) / len(steps):.9g}")
+    digits = next((d for d in range(9) if np.allclose(times.round(d), times, 0, 1e-10)), 9)
+    slack = max(0.02 * dt, 1.01 * 10.0**-digits if 10.0**-digits < dt / 3 else 0)
+    if dt <= 0 or np.abs(times - times[0] - dt * np.arange(len(times))).max() > slack:
+        usual = np.sort(steps)[(len(steps) - 1) // 2]
+        off = np.abs(steps - usual)
+        row = int(np.argmax(off > off.max() / 2)) + 1
+        raise InputError(
+            f"{table.path}: line {table.lines[row]}: time goes from {times[row - 1]:g} to "
+            f"{times[row]:g}, and must rise in even steps (most are {usual:g}); restore the "
+            "missing rows or digits, or resample the record"
+        )
+    return dt, slack

@@ -1,0 +1,154 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.motions.readers import parse_traces
+from seisrel_hpc.motions.readers.stated import Stated
+from seisrel_hpc.units import G
+
+HEADER = "time (s),acc (g)\n"
+BODY = "0.00,1.0E-02\n0.01,-2.0E-02\n0.02,3.0E-02\n0.03,0.0E+00\n"
+COLUMN = "0.01\n-0.02\n0.03\n0\n"
+IN_G = [0.01, -0.02, 0.03, 0]
+
+
+def parsed(text, stated=None, name="a.txt"):
+    return parse_traces(text.encode(), Path(name), stated)
+
+
+def table(*columns):
+    return "".join(
+        " ".join(f"{value:.6f}" for value in row) + "\n" for row in zip(*columns, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER + BODY,
+        "\ufeff" + (HEADER + BODY).replace("\n", "\r\n\r\n"),
+        (HEADER + BODY).replace(",", ";").replace(".", ","),
+        (HEADER + BODY).replace(",-", "-").replace(",", " ").replace("E", "D"),
+        "Friuli 1976, Tolmezzo\nPGA = 29.4 cm/s2\n\n" + (HEADER + BODY).upper(),
+        "time_s,accel_g\n" + BODY,
+        "t,a\ns,g\n" + BODY,
+        "# units: g\n" + BODY,
+        "Ground acceleration in g\n" + BODY,
+        "Units: g\nAcceleration record\n" + BODY,
+        "t [ms];a [g]\n0;0,01\n10;-0,02\n20;0,03\n30;0\n",
+        ",time,acc (g)\n" + "".join(f"{i},{line}\n" for i, line in enumerate(BODY.split())),
+        "t,acc (g),vel (cm/s),disp (cm)\n" + BODY.replace("\n", ",7,8\n"),
+        "dt = 0.01 s\nacceleration (g)\n" + COLUMN,
+        "Units: g\nNPTS: 4\nSampling rate: 100 Hz\n" + COLUMN,
+        "time,acc_cm_s2\n0,9.80665\n0.01,-19.6133\n0.02,29.41995\n0.03,0\n",
+    ],
+)
+def test_a_record_as_people_save_it(text):
+    (trace,) = parsed(text)
+    assert (trace.dt, (trace.acceleration / G).tolist()) == (0.01, approx(IN_G))
+
+
+@pytest.mark.parametrize(
+    "title", ["", "Friuli (Tolmezzo)\n", "Friuli 5/6/1976\n", "1940 El Centro\n"]
+)
+def test_a_bare_column_takes_the_users_units_and_step(title):
+    (trace,) = parsed(title + COLUMN, Stated("cm/s2", 0.02))
+    assert (trace.dt, (100 * trace.acceleration).tolist()) == (0.02, approx(IN_G))
+
+
+@pytest.mark.parametrize(
+    ("names", "senses"),
+    [
+        ("ax (g),ay (g),az (g)", [0, 0, 1]),
+        ("UD,NS,EW", [1, 0, 0]),
+        ("h1,h2,v", [0, 0, 1]),
+        ("acc_north_g,acc_down_g,acc_east_g", [0, -1, 0]),
+        ("Acc (N-S) [g],Acc (E-W) [g],Acc (U-D) [g]", [0, 0, 1]),
+    ],
+)
+def test_three_components_are_told_apart_by_name(names, senses):
+    traces = parsed(f"time,{names}\n0,1,2,3\n0.5,-1,-2,-3\n", Stated("g"))
+    assert [trace.up for trace in traces] == senses
+    assert [trace.pga / G for trace in traces] == approx([1, 2, 3])
+
+
+def test_rounded_times_give_the_true_step():
+    text = "".join(f"{i / 256:.3f} {(-1) ** i}\n" for i in range(2561))
+    assert parsed(text, Stated("g"))[0].dt == 1 / 256
+
+
+def test_a_column_of_unknown_meaning_is_reported():
+    (trace,) = parsed("t,acc (g),temperature\n" + BODY.replace("\n", ",20\n"))
+    assert trace.cautions == ("the column `temperature` was not read",)
+
+
+TIMES = np.arange(40) / 100
+WAVE = np.cos(30 * TIMES)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (BODY.replace("0.02,", "0.025,"), "line 3: time goes from 0.01 to 0.025"),
+        (table(np.delete(TIMES, 20), WAVE[1:]), "line 21: time goes from 0.19 to 0.21"),
+        (table(TIMES[::-1], WAVE), "does not rise"),
+        (BODY.replace("3.0E-02", "NaN"), "line 3: .*`NaN`"),
+        (COLUMN, "no time step"),
+        ("1 0.1\n2 -0.2\n3 0.1\n", "no time step"),
+        ("0 0.1\n5 -0.2\n10 0.1\n", "too much for seconds"),
+        ("time (min),a\n" + BODY, "time is in `min`"),
+        ("dt = 0.02\n" + BODY, "title gives a time step of 0.02"),
+        ("NPTS: 5\n" + BODY, "promises 5"),
+        ("40\n" + table(WAVE), "line 1: 40 looks like the number of samples"),
+        ("t,acc (cm/s2)\n" + BODY, "the file says cm/s2"),
+        ("t,acc (g/10)\n" + BODY, "not an acceleration"),
+        ("t,acc_mg\n" + BODY, "not an acceleration"),
+        ("t,acc x 1000 (g)\n" + BODY, "not an acceleration"),
+        ("Units: counts\n" + BODY, "not an acceleration"),
+        ("Period (s),Sa (g)\n" + BODY, "a spectrum"),
+        ("t,x (cm)\n" + BODY, "displacement"),
+        (table(TIMES, WAVE, np.sin(30 * TIMES) / 30), "column 3 is the integral of column 2"),
+        (table(*[WAVE] * 5), "5 columns"),
+        (table(TIMES), "runs like a clock"),
+        ("0.5\n", "no time step"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_a_bad_or_ambiguous_record_is_refused(text, message):
+    with pytest.raises(InputError, match=f"a.txt: .*{message}"):
+        parsed(text, Stated("g"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "name"),
+    [
+        ("time (s) velocity (m/s)\n", "a.txt"),
+        ("t v\n", "a.txt"),
+        ("t x[m/s]\n", "a.txt"),
+        ("Ground velocity at the base\n", "a.txt"),
+        ("", "groundVel.txt"),
+        ("", "a.VT2"),
+    ],
+)
+def test_a_velocity_never_passes_as_acceleration(heading, name):
+    """Pitfall 2: v = t for 0.5 s."""
+    times = np.arange(6) / 10
+    with pytest.raises(InputError, match=r"velocity|0 columns"):
+        parsed(heading + table(times, times), Stated("m/s2"), name)
+
+
+@given(
+    st.lists(st.floats(-3, 3), min_size=2, max_size=40),
+    st.sampled_from([0.0025, 0.005, 0.01, 0.02]),
+    st.sampled_from([",.", ";,", "\t.", " ."]),
+)
+def test_what_is_written_is_read(samples, dt, marks):
+    lines = [f"{i * dt:.4f}|{value:.9E}" for i, value in enumerate(samples)]
+    text = "\n".join(["time|acc(g)", *lines]).replace(".", marks[1]).replace("|", marks[0])
+    (trace,) = parsed(text)
+    assert (trace.dt, (trace.acceleration / G).tolist()) == (dt, approx(samples, rel=1e-8))
