@@ -1,10 +1,11 @@
-"""The commands that look at one input: a record file, or a code spectrum."""
+"""The commands that look at the traces of one record file."""
 
 import json
+import sys
 from argparse import Namespace
+from collections.abc import Iterable
 
-from seisrel_hpc.hazard.ntc import Spectrum
-from seisrel_hpc.motions.readers import read_traces
+from seisrel_hpc.motions.library import traces_at
 from seisrel_hpc.motions.readers.stated import Stated
 from seisrel_hpc.motions.traces import Trace
 from seisrel_hpc.units import G
@@ -15,14 +16,14 @@ def record_info(options: Namespace) -> int:
     if options.json:
         rows = [
             {"component": t.component, "dt": t.dt, "npts": len(t.acceleration), "pga": t.pga}
-            for t in traces
+            for _, t in traces
         ]
         print(json.dumps(rows))
         return 0
-    for trace in traces:
+    for label, trace in traces:
         print(
-            f"Component {trace.component or 'unnamed'}: {len(trace.acceleration)} samples at "
-            f"{trace.dt:g} s, PGA {trace.pga / G:.4g} g"
+            f"{label}: {len(trace.acceleration)} samples at {trace.dt:g} s, "
+            f"PGA {trace.pga / G:.4g} g"
         )
     return 0
 
@@ -30,38 +31,39 @@ def record_info(options: Namespace) -> int:
 def record_spectrum(options: Namespace) -> int:
     from seisrel_hpc.motions.spectra import pseudo_acceleration
 
-    periods = options.periods
-    spectra = [
-        (t.component, pseudo_acceleration(t, periods, options.damping)) for t in _traces(options)
-    ]
+    periods, traces = options.periods, _traces(options)
+    spectra = [pseudo_acceleration(t, periods, options.damping, customary=True) for _, t in traces]
     if options.json:
-        print(
-            json.dumps(
-                [{"component": c, "periods": periods, "sa": sa.tolist()} for c, sa in spectra]
-            )
-        )
+        rows = [
+            {"component": trace.component, "periods": periods, "sa": sa.tolist()}
+            for (_, trace), sa in zip(traces, spectra, strict=True)
+        ]
+        print(json.dumps(rows))
         return 0
-    for component, sa in spectra:
-        print(f"Component {component or 'unnamed'}")
-        _print_spectrum(periods, (sa / G).tolist())
+    for (label, _), sa in zip(traces, spectra, strict=True):
+        print(label)
+        print_spectrum(periods, (sa / G).tolist())
     return 0
 
 
-def code_spectrum(options: Namespace) -> int:
-    spectrum = Spectrum(options.ag, options.f0, options.tc_star, options.soil, options.topography)
-    sa = spectrum.sa(options.periods, options.damping).tolist()
-    if options.json:
-        print(json.dumps({"periods": options.periods, "sa": sa}))
-    else:
-        _print_spectrum(options.periods, sa)
-    return 0
-
-
-def _traces(options: Namespace) -> list[Trace]:
-    return read_traces(options.file, Stated(options.units, options.dt))
-
-
-def _print_spectrum(periods: list[float], sa: list[float]) -> None:
+def print_spectrum(periods: list[float], sa: list[float]) -> None:
     print("Period (s)   Sa (g)")
     for period, value in zip(periods, sa, strict=True):
         print(f"{period:10g}   {value:.5g}")
+
+
+def print_notices(notices: Iterable[str]) -> None:
+    """Apart from the results, which another program may be reading."""
+    for notice in dict.fromkeys(notices):
+        print(f"Warning: {notice}", file=sys.stderr)
+
+
+def _traces(options: Namespace) -> list[tuple[str, Trace]]:
+    """Each with a label, which names its file if there are several."""
+    traces, notices = traces_at(options.file, Stated(options.units, options.dt))
+    print_notices(notices)
+    several = len({name for name, _ in traces}) > 1
+    return [
+        (f"{f'{name}, component' if several else 'Component'} {t.component or 'unnamed'}", t)
+        for name, t in traces
+    ]

@@ -1,1 +1,1 @@
-"""Code spectra and the intensity distributions fitted to them. Private."""
+"""Code spectra, hazard curves and the intensity distributions fitted to them. Private."""

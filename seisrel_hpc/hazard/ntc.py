@@ -1,12 +1,12 @@
-"""The horizontal elastic spectrum of the Italian code, NTC 2008 and 2018, §3.2.3.2.1."""
+"""The elastic spectra of the Italian code, NTC 2008 and 2018, §3.2.3.2."""
 
 from dataclasses import dataclass
+from math import sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-LONGEST_PERIOD = 4.0
-"""The code defines its spectrum up to here, s. Beyond, the last branch is continued."""
+from seisrel_hpc.hazard.elastic import TOPOGRAPHIES, ElasticSpectrum
 
 # S_S = a − b·F0·ag within (low, high); C_C = c·(Tc*)^e. Columns: a, b, low, high, c, e.
 SOILS = {
@@ -16,7 +16,6 @@ SOILS = {
     "D": (2.4, 1.5, 0.9, 1.8, 1.25, -0.50),
     "E": (2.0, 1.1, 1.0, 1.6, 1.15, -0.40),
 }
-TOPOGRAPHIES = {"T1": 1.0, "T2": 1.2, "T3": 1.2, "T4": 1.4}
 
 
 @dataclass(frozen=True)
@@ -29,15 +28,25 @@ class Spectrum:
     soil: str
     topography: str
 
-    def sa(self, periods: ArrayLike, damping: ArrayLike = 0.05) -> np.ndarray:
+    @property
+    def horizontal(self) -> ElasticSpectrum:
         a, b, low, high, c, exponent = SOILS[self.soil]
-        amplification = (
-            np.clip(a - b * self.f0 * self.ag, low, high) * TOPOGRAPHIES[self.topography]
-        )
-        eta = np.maximum(0.55, np.sqrt(10 / (5 + 100 * np.asarray(damping))))
+        soil = min(max(a - b * self.f0 * self.ag, low), high)
         tc = c * self.tc_star ** (1 + exponent)
-        tb, td = tc / 3, 4 * self.ag + 1.6
-        t = np.asarray(periods, dtype=float)
-        rising = t / tb + (1 - t / tb) / (eta * self.f0)
-        falling = tc / np.maximum(t, tc) * td / np.maximum(t, td)
-        return self.ag * amplification * eta * self.f0 * np.where(t < tb, rising, falling)
+        peak = self.ag * soil * TOPOGRAPHIES[self.topography]
+        return ElasticSpectrum(peak, self.f0, (tc / 3, tc, 4 * self.ag + 1.6))
+
+    @property
+    def vertical(self) -> ElasticSpectrum:
+        """Its plateau is ag·S_T·F_v on every soil, with F_v = 1.35·F0·√ag."""
+        peak = self.ag * TOPOGRAPHIES[self.topography] * 1.35 * sqrt(self.ag)
+        return ElasticSpectrum(peak, self.f0, (0.05, 0.15, 1.0))
+
+    def sa(self, periods: ArrayLike, damping: ArrayLike = 0.05) -> np.ndarray:
+        return self.horizontal.sa(periods, damping)
+
+
+def at_return_period(levels: np.ndarray, return_period: float) -> list[float]:
+    """Rows of a rising return period and its parameters, each linear in logarithms (Annex A)."""
+    periods, *parameters = np.log(levels).T
+    return [float(np.exp(np.interp(np.log(return_period), periods, p))) for p in parameters]

@@ -14,10 +14,23 @@ POINTS_PER_PERIOD = 40
 MOST_SUBDIVISIONS = 40
 """An oscillator that would need more follows the ground, whose peak is at a sample."""
 
+CUSTOMARY_SAMPLES = 10
+"""With this many samples in a period, published spectra read the peak at the samples alone."""
 
-def pseudo_acceleration(trace: Trace, periods: ArrayLike, damping: float) -> np.ndarray:
-    """ω²·max|u| in m/s², the free vibration after the record included. Period 0 gives the PGA."""
-    return np.array([_peak(trace, p, damping) if p > 0 else trace.pga for p in np.ravel(periods)])
+
+def pseudo_acceleration(
+    trace: Trace, periods: ArrayLike, damping: float, customary: bool = False
+) -> np.ndarray:
+    """ω²·max|u| in m/s², the free vibration after the record included. Period 0 gives the PGA.
+
+    A ``customary`` spectrum compares with published ones, and can be a few percent lower at
+    periods of 10 to 25 time steps.
+    """
+    parts = subdivisions if customary else _resolving
+    periods = np.ravel(periods)
+    return np.array(
+        [_peak(trace, p, damping, parts(trace.dt, p)) if p else trace.pga for p in periods]
+    )
 
 
 def geometric_mean(recording: Recording, periods: ArrayLike, damping: float) -> np.ndarray:
@@ -26,20 +39,32 @@ def geometric_mean(recording: Recording, periods: ArrayLike, damping: float) -> 
     return np.sqrt(x * y)
 
 
-def _peak(trace: Trace, period: float, damping: float) -> float:
-    parts = min(ceil(POINTS_PER_PERIOD * trace.dt / period), MOST_SUBDIVISIONS)
+def subdivisions(dt: float, period: float) -> int:
+    """The parts that a customary spectrum cuts a time step into, to look for the peak."""
+    return 1 if period / dt > CUSTOMARY_SAMPLES - 1e-6 else _resolving(dt, period)
+
+
+def exact_step(angle: float, damping: float) -> np.ndarray:
+    """(2, 4): the state (ω²u, ωv) after ω·Δt = ``angle``, from (ω²u, ωv, load, next load)."""
+    system = np.zeros((4, 4))  # Its last unknown is the change of load.
+    system[:2, :3] = angle * np.array([[0, 1, 0], [-1, -2 * damping, 1]])
+    system[2, 3] = 1
+    step: np.ndarray = linalg.expm(system)[:2]
+    step[:, 2] -= step[:, 3]
+    return step
+
+
+def _resolving(dt: float, period: float) -> int:
+    return min(ceil(POINTS_PER_PERIOD * dt / period), MOST_SUBDIVISIONS)
+
+
+def _peak(trace: Trace, period: float, damping: float, parts: int) -> float:
     ground = np.r_[trace.acceleration, np.zeros(ceil(period / trace.dt) + 1)]
     if parts > 1:
         fine = np.arange((len(ground) - 1) * parts + 1) / parts
         ground = np.interp(fine, np.arange(len(ground)), ground)
-    angle = 2 * np.pi * trace.dt / parts / period
-    # One step of the state (ω²u, ωv, load, change of load), by the matrix exponential.
-    system = np.zeros((4, 4))
-    system[:2, :3] = angle * np.array([[0, 1, 0], [-1, -2 * damping, 1]])
-    system[2, 3] = 1
-    step = linalg.expm(system)
-    free, after = step[:2, :2], step[:2, 3]
-    before = step[:2, 2] - after
+    step = exact_step(2 * np.pi * trace.dt / parts / period, damping)
+    free, before, after = step[:, :2], step[:, 2], step[:, 3]
     adjugate = np.array([-free[1, 1], free[0, 1]])
     numerator = [after[0], before[0] + adjugate @ after, adjugate @ before]
     denominator = [1.0, -np.trace(free), linalg.det(free)]

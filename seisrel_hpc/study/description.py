@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seisrel_hpc.buildings.sections import BeamSection
-from seisrel_hpc.hazard.ntc import LONGEST_PERIOD
+from seisrel_hpc.hazard.elastic import LONGEST_PERIOD
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.motions.library import Library

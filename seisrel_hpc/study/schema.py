@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from seisrel_hpc.hazard.ntc import SOILS, TOPOGRAPHIES
+from seisrel_hpc.hazard.elastic import TOPOGRAPHIES
+from seisrel_hpc.hazard.ntc import SOILS
 from seisrel_hpc.study.fields import KeyProblem, Table, number, of_type, one_of, several, whole
 
 FORMAT = 1

@@ -1,0 +1,75 @@
+"""The commands that look at a site: its hazard curves, or its code spectrum."""
+
+import json
+from argparse import Namespace
+
+from seisrel_hpc.cli.inspect import print_notices, print_spectrum
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.hazard import eurocode8, ntc
+from seisrel_hpc.hazard.elastic import LONGEST_PERIOD
+from seisrel_hpc.hazard.grid import read_grid
+from seisrel_hpc.hazard.places import Place
+from seisrel_hpc.hazard.readers import read_curves
+
+_PARAMETERS = ("ag", "f0", "tc_star")
+_PLACE = ("grid", "latitude", "longitude", "return_period")
+
+
+def curves(options: Namespace) -> int:
+    found = read_curves(options.file)
+    print_notices(notice for curve in found for notice in curve.notices)
+    if options.json:
+        measures = (curve.measure for curve in found if curve.measure.units != "g")
+        print_notices(f"The levels for {measure} are in {measure.units}." for measure in measures)
+        rows = [
+            {
+                "imt": str(curve.measure),
+                "levels": curve.levels.tolist(),
+                "annual_rates": curve.annual_rates.tolist(),
+            }
+            for curve in found
+        ]
+        print(json.dumps(rows))
+        return 0
+    for curve in found:
+        print(f"{curve.measure} at {curve.place}" if curve.place else curve.measure)
+        print(f"{f'Level ({curve.measure.units})':>12}   Annual rate   Return period (years)")
+        for level, rate in zip(curve.levels.tolist(), curve.annual_rates.tolist(), strict=True):
+            print(f"{level:12.5g}   {rate:11.4e}   {f'{1 / rate:.5g}' if rate else 'never'}")
+    return 0
+
+
+def code_spectrum(options: Namespace) -> int:
+    spectrum = _spectrum(options)
+    component = spectrum.vertical if options.vertical else spectrum.horizontal
+    sa = component.sa(options.periods, options.damping).tolist()
+    if max(options.periods) > LONGEST_PERIOD:
+        print_notices([f"The code stops at {LONGEST_PERIOD:g} s; its last branch is continued."])
+    if options.json:
+        print(json.dumps({"periods": options.periods, "sa": sa}))
+        return 0
+    if options.grid and isinstance(spectrum, ntc.Spectrum):
+        print(f"ag = {spectrum.ag:.4f} g, F0 = {spectrum.f0:.3f}, Tc* = {spectrum.tc_star:.3f} s")
+    print_spectrum(options.periods, sa)
+    return 0
+
+
+def _spectrum(options: Namespace) -> ntc.Spectrum | eurocode8.Spectrum:
+    given = tuple(name for name in (*_PARAMETERS, *_PLACE) if getattr(options, name) is not None)
+    forms = [_PARAMETERS, _PLACE] if options.code == "NTC" else [("ag",)]
+    if given not in forms:
+        raise InputError(
+            f"the {options.code} spectrum takes {'; or '.join(map(_flags, forms))}. You gave "
+            f"{_flags(given) or 'none of these'}"
+        )
+    if options.code != "NTC":
+        return eurocode8.Spectrum(options.code, options.ag, options.soil, options.topography)
+    ag, f0, tc_star = options.ag, options.f0, options.tc_star
+    if options.grid:
+        levels = read_grid(options.grid).levels(Place(options.latitude, options.longitude))
+        ag, f0, tc_star = ntc.at_return_period(levels, options.return_period)
+    return ntc.Spectrum(ag, f0, tc_star, options.soil, options.topography)
+
+
+def _flags(names: tuple[str, ...]) -> str:
+    return ", ".join(f"--{name.replace('_', '-')}" for name in names)

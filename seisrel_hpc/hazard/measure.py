@@ -1,0 +1,91 @@
+"""The intensity measure that a hazard curve is for, from the many ways of writing its name."""
+
+import re
+from dataclasses import dataclass
+from math import isclose
+
+from seisrel_hpc.units import ACCELERATION_UNITS, G
+
+PERIOD_TOLERANCE = 0.01
+CUSTOMARY_DAMPING = 0.05
+
+_NAME = re.compile(
+    r"(?<![a-z])(?:(?P<AvgSA>avg ?sa|sa ?avg)|(?P<PGA>pga|ag|peak ground acceleration)|(?P<PGV>pgv)"
+    r"|(?P<SA>p?sa|spectral acceleration))(?![a-z])"
+)
+_PERIOD = re.compile(
+    r"[ (\[]{0,3}(?:at |t1? ?= ?)?(\d{1,2}[.,p]\d{1,6}|\.\d{1,6}|(?<![a-z])\d\d|\d)"
+    r"(?![.,p]?\d| ?(?:%|hz|ms))"
+)
+_DAMPING = re.compile(r"(?<![\d.])(\d{1,2}(?:\.\d)?) ?%(?! ?g)")
+_UNITS = re.compile(
+    r"(?<![a-z\d/*])(?:(% ?g|g|gal)|(c?m)(?:/| )?s(?:ec)?(\^?2|²|/s|\*\*2)?)(?![a-z\d/*^-])"
+)
+
+
+@dataclass(frozen=True)
+class Measure:
+    kind: str
+    """PGA, PGV, SA, AvgSA, or whatever else the file calls it."""
+    period: float | None = None
+    damping: float = CUSTOMARY_DAMPING
+
+    def __str__(self) -> str:
+        name = self.kind if self.period is None else f"{self.kind}({round(self.period, 4)})"
+        usual = self.damping == CUSTOMARY_DAMPING
+        return name if usual else f"{name} at {100 * self.damping:g}% damping"
+
+    @property
+    def units(self) -> str:
+        """Of a curve's levels, as OpenQuake and the USGS have them."""
+        if self.kind in ("PGA", "SA", "AvgSA"):
+            return "g"
+        return "cm/s" if self.kind == "PGV" else "the file's units"
+
+    def matches(self, other: "Measure") -> bool:
+        return (
+            self.kind == other.kind != UNKNOWN.kind
+            and isclose(self.period or 0, other.period or 0, rel_tol=PERIOD_TOLERANCE)
+            and isclose(self.damping, other.damping)
+        )
+
+
+UNKNOWN = Measure("unknown")
+
+
+def named_measure(text: str) -> Measure:
+    """``SA(1.0)``, ``SA1P0``, ``Sa (T = 1 s, 2%)``. Unknown if it names none, or several."""
+    text = text.lower().replace("_", " ")
+    found = set()
+    for name in _NAME.finditer(text):
+        kind = str(name.lastgroup)
+        if kind in ("PGA", "PGV"):
+            found.add(Measure(kind))
+            continue
+        written = _PERIOD.match(text, name.end())
+        period = float(re.sub("[,p]", ".", written[1])) if written else None
+        percent = _DAMPING.search(text[name.end() :][:30].partition(")")[0])
+        percent = percent or re.search(r"(?<![\d.])(\d{1,2})(?: ?%[- ]damp)", text)
+        damping = float(percent[1]) / 100 if percent else CUSTOMARY_DAMPING
+        found.add(Measure("PGA") if period == 0 else Measure(kind, period, damping))
+    return found.pop() if len(found) == 1 else UNKNOWN
+
+
+def named_units(heading: str) -> tuple[str, float] | None:
+    """g or cm/s, and the factor that converts the heading's units to it."""
+    found = list(_UNITS.finditer(heading.lower().replace("_", " ")))
+    if len(found) != 1 or re.search(
+        r"(?i)[x×*] ?10|10 ?\^|\de-?\d|\d ?g\b|\bl(?:n|og)", _bare(heading)
+    ):
+        return None
+    plain, length, squared = found[0].groups()
+    if plain:
+        return "g", {"g": 1.0, "gal": 0.01 / G}.get(plain, 0.01)
+    if squared:
+        return "g", ACCELERATION_UNITS[f"{length}/s2"] / G
+    return "cm/s", 100.0 if length == "m" else 1.0
+
+
+def _bare(heading: str) -> str:
+    """Without the measure's name and period, whose digits are no multiplier."""
+    return re.sub(r"(?i)sa[_ ]?[\d.,p]{1,9}", "", heading).replace("_", " ")
