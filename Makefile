@@ -5,9 +5,13 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.11; do \
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+MPIO := .venv-mpio
 RECORDS ?= ../shared/data/records
+PYTEST := python -m pytest --quiet --numprocesses 2 --dist loadfile
+ONE := OPENBLAS_NUM_THREADS=1
+SHELL := bash
 
-.PHONY: install demo test lint benchmark
+.PHONY: install demo test test-cluster lint benchmark
 
 install: $(VENV)/installed
 
@@ -16,7 +20,12 @@ demo: install
 
 test: $(VENV)/installed-extras
 	$(BIN)/python -c "from seisrel_hpc.engines.native.engine import NativeEngine as E; E().prepare()"
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadfile
+	$(ONE) $(BIN)/$(PYTEST)
+
+# Needs root, Slurm, iproute2 and micromamba: see docs/development.md.
+test-cluster: $(VENV)/installed-extras $(MPIO)/installed
+	$(ONE) $(BIN)/$(PYTEST) tests/cluster
+	$(ONE) $(MPIO)/bin/$(PYTEST) --driver mpio tests/store tests/faults tests/cluster/test_{disks,killing}.py
 
 lint: $(VENV)/installed-extras
 	$(BIN)/ruff check .
@@ -39,3 +48,14 @@ $(VENV)/installed: setup.cfg constraints.txt | $(BIN)/python
 $(VENV)/installed-extras: setup.cfg constraints.txt | $(BIN)/python
 	$(INSTALL) '.[cluster,seismic,fuzz,test,lint]'
 	touch $@ $(VENV)/installed
+
+# An MPI build of h5py from conda-forge, under a venv that has the rest. The wheel's MPI must go.
+$(MPIO)/installed: setup.cfg constraints.txt
+	rm -rf $(MPIO)
+	micromamba create --quiet --yes --prefix $(abspath $(MPIO))/conda --override-channels \
+		--channel conda-forge python=3.12 'h5py=*=mpi_mpich*' mpi4py
+	$(MPIO)/conda/bin/python -m venv --system-site-packages $(MPIO)
+	$(MPIO)/bin/python -m pip install --quiet --editable '.[test]' \
+		--constraint <(grep -v -e ^h5py -e ^mpi4py constraints.txt)
+	$(MPIO)/bin/python -m pip uninstall --quiet --yes mpich
+	touch $@

@@ -1,25 +1,30 @@
 """A small job, a small library of records, and the command that runs them."""
 
+import contextlib
 import csv
 import json
 import subprocess
 import sys
+import time
 from importlib import resources
 from pathlib import Path
 
 import h5py
 import numpy as np
+import psutil
 
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.motions.sabetta_pugliese_1996 import Scenario, simulate
+from seisrel_hpc.parallel.launcher import local_launcher
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study import storage
+from seisrel_hpc.study import resuming
 from seisrel_hpc.units import G
 
 ROOT = Path(__file__).resolve().parents[1]
 PAPER_JOB = ROOT / "jobs" / "isolated_building.toml"
 STARTER = (resources.files("seisrel_hpc.study") / "starter.toml").read_text(encoding="utf-8")
 SEISREL = (sys.executable, "-m", "seisrel_hpc")
+(MPIEXEC,) = local_launcher()
 
 
 def at2(samples, dt=0.01, title="Quake, 1/1/2000, Station, 90"):
@@ -67,6 +72,49 @@ def seisrel(*arguments, status=0, before=(), **options):
     return done
 
 
+def finished(folder):
+    return np.count_nonzero(Store(folder).status()) if Store(folder).exists() else 0
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def started(arguments, out, stored=0, before=(), **options):
+    """A run that is under way, with more than this many cases stored."""
+    command = [*before, *SEISREL, *map(str, arguments)]
+    run = psutil.Popen(command, stderr=subprocess.PIPE, text=True, **options)
+    until(lambda: run.poll() is not None or finished(out) > stored)
+    assert run.poll() is None, run.stderr.read()
+    return run
+
+
+def analysers(processes):
+    return [p for p in processes if "seisrel_hpc.parallel.guarded" in p.info["cmdline"]]
+
+
+def family(run):
+    """With their command lines in ``info``."""
+    members = [run, *run.children(recursive=True)]
+    for process in members:
+        process.info = {"cmdline": process.cmdline()}
+    return members
+
+
+def survivors(processes, seconds=10):
+    def alive(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != "zombie"
+
+    with contextlib.suppress(AssertionError):
+        until(lambda: not any(map(alive, processes)), seconds)
+    return list(filter(alive, processes))
+
+
 def stored_bytes(folder):
     with h5py.File(folder / "results.h5") as file:
         paths = ["status", *(f"{g}/{name}" for g in ("cases", "responses") for name in file[g])]
@@ -85,7 +133,7 @@ def table(folder, name):
 def filled(folder, campaign, logs, endings=()):
     """Slides are 0.05 m, and both storeys' drifts 0.1%, times exp(logs)."""
     store = Store(folder)
-    storage.begin_run(store, campaign, 1)
+    resuming.begin_run(store, campaign, 1)
     status = np.full(len(logs), Status.completed, np.uint8)
     status[: len(endings)] = endings
     peaks = np.where((status <= Status.collapsed)[:, None], np.exp(logs), np.nan)

@@ -6,10 +6,22 @@ from hypothesis import settings
 
 from seisrel_hpc.study.engines import make_engine
 
+# The ranks import the tests' tasks by name, and open no port.
+os.environ |= {"PYTHONPATH": str(Path(__file__).resolve().parents[1]), "UCX_TLS": "self,sm"}
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--driver", default="shards", help="the store's: shards or mpio")
+
+
+@pytest.fixture(scope="session")
+def driver(request):
+    return request.config.getoption("--driver")
 
 
 @pytest.fixture(scope="session")

@@ -3,12 +3,12 @@
 import importlib
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 
 from seisrel_hpc.cli.arguments import parser
-from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.errors import InputError, RunError, explained
+from seisrel_hpc.stopping import stop_on_signals
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     # Every matrix here is small, and idle BLAS threads spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop_on_signals()
     # A command's module is loaded only now, which keeps --help quick.
     module, function = options.handler.split(".")
     try:
@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except (RunError, OSError) as error:
-        return _fail(f"{error}{_resuming(options.command)}", FAILED)
+        return _fail(f"{explained(error)}{_resuming(options.command)}", FAILED)
     except KeyboardInterrupt:
         return _fail(f"interrupted{_resuming(options.command)}", INTERRUPTED)
     return status

@@ -1,13 +1,21 @@
 """The command line's grammar."""
 
-from argparse import ArgumentParser
+import re
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
+from typing import Any
 
 from seisrel_hpc import __version__
 from seisrel_hpc.cli.grammar import add_command, within
 from seisrel_hpc.cli.input_arguments import add_input_commands
+from seisrel_hpc.parallel.slurm import minutes
 
 MOST_WORKERS = 512
+"""On one machine."""
+
+MOST_RANKS, MOST_PARTS = 1_000_000, 10_000
+SHORTEST_ALLOCATION = 2
+_PLACES = "threads (the default), local, slurm, or a scheduler's address such as tcp://HOST:8786"
 
 
 def parser() -> ArgumentParser:
@@ -19,39 +27,93 @@ def parser() -> ArgumentParser:
     top.add_argument("--version", action="version", version=f"seisrel-hpc {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     add_command(commands, "init", "jobs.init", "write a starter job, job.toml, in this folder")
-    _job_options(
-        add_command(commands, "check", "jobs.check", "validate a job; estimate time and disk")
+    check = add_command(commands, "check", "jobs.check", "validate a job; estimate time and disk")
+    _job_options(check)
+    _workers(check, MOST_WORKERS, "default: one a core")
+    _run(commands)
+    _submit(commands)
+    _folder_commands(commands)
+    doctor = add_command(commands, "doctor", "doctor.doctor", "check the installation")
+    doctor.add_argument(
+        "folder", type=Path, nargs="?", default=Path(), metavar="DIR", help="where results will go"
     )
-    run = add_command(
-        commands, "run", "jobs.run", "simulate, reduce and report; run again to resume"
-    )
+    add_input_commands(commands)
+    return top
+
+
+def _run(commands: Any) -> None:
+    run = add_command(commands, "run", "running.run", "simulate, reduce, report; again to resume")
     _job_options(run)
-    run.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="folder for the results"
+    _workers(run, MOST_WORKERS, "default: one a core; ignored under mpiexec or srun")
+    add = run.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="folder for the results")
+    add("--retry", action="store_true", help="rerun the cases that failed")
+    add(
+        "--part", type=_part, default=(1, 1), metavar="I/N", help="run one of N shares of the cases"
     )
+
+
+def _submit(commands: Any) -> None:
+    submit = add_command(commands, "submit", "submit.submit", "run a job through Slurm")
+    _job_options(submit)
+    _workers(submit, MOST_RANKS, "default: from a trial")
+    add = submit.add_argument
+    add("--out", type=Path, metavar="DIR", help="default: out/NAME, after the job file")
+    add("--retry", action="store_true", help="rerun the cases that failed")
+    add("--dry-run", action="store_true", help="print the script, and submit nothing")
+    add("--profile", type=Path, metavar="FILE", help="default: ~/.config/seisrel/site.toml")
+    add("--nodes", type=within(int, 1, MOST_RANKS), metavar="N", help="default: from a trial")
+    add("--time", type=_time, metavar="H:MM:SS", help="default: from a trial")
+    add("--array", type=within(int, 1, MOST_PARTS), default=1, metavar="N", help="as N array tasks")
+
+
+def _folder_commands(commands: Any) -> None:
     for name, purpose in (
-        ("status", "count a run's cases by how they ended"),
+        ("status", "show a run's progress, time left and failures"),
         ("reduce", "redo the assessments, tables and report from the stored results"),
         ("report", "write the report again"),
     ):
         command = add_command(commands, name, f"folders.{name}", purpose)
         command.add_argument("folder", type=Path, metavar="DIR")
-    add_input_commands(commands)
-    return top
+        if name == "reduce":
+            add = command.add_argument
+            add("--dask", type=_place, default="threads", metavar="WHERE", help=_PLACES)
+            add("--profile", type=Path, metavar="FILE", help="the site profile, for slurm")
+            _workers(command, MOST_WORKERS, "threads, processes or Slurm jobs")
 
 
 def _job_options(command: ArgumentParser) -> None:
     add = command.add_argument
     add("job", type=Path, metavar="JOB")
-    add("--records", metavar="DIR", help="folder of PEER AT2 files (default: simulated motions)")
+    add("--records", metavar="DIR", help="folder of records (default: simulated motions)")
     add("--engine", choices=("native", "opensees"), help="default: the job's")
-    add(
-        "-n",
-        dest="workers",
-        type=within(int, 1, MOST_WORKERS),
-        metavar="WORKERS",
-        help="default: one a core; ignored under mpiexec or srun",
-    )
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a key of the job")
     add("--cases", type=within(int, 1, 10**12), metavar="N", help="cut the plan to N cases")
     add("--audit", type=within(int, 0, 10_000), metavar="N", help="rerun N cases in OpenSees")
+
+
+def _workers(command: ArgumentParser, most: int, remark: str) -> None:
+    command.add_argument(
+        "-n", dest="workers", type=within(int, 1, most), metavar="WORKERS", help=remark
+    )
+
+
+def _part(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)
+    if not found or not 1 <= int(found[1]) <= int(found[2]) <= MOST_PARTS:
+        raise ArgumentTypeError(f"{text!r} must be I/N, with 1 <= I <= N <= {MOST_PARTS}")
+    return int(found[1]), int(found[2])
+
+
+def _time(text: str) -> int:
+    if (found := minutes(text) or 0) < SHORTEST_ALLOCATION:
+        raise ArgumentTypeError(
+            f"{text!r} must be {SHORTEST_ALLOCATION} minutes or more, written as for sbatch"
+        )
+    return found
+
+
+def _place(text: str) -> str:
+    if not re.fullmatch(r"threads|local|slurm|(tcp|tls)://\S+:\d+", text):
+        raise ArgumentTypeError(f"{text!r} must be {_PLACES}")
+    return text

@@ -2,30 +2,61 @@
 
 from argparse import Namespace
 
-from seisrel_hpc.cli.terminal import counts_line, print_findings
+from seisrel_hpc.cli.terminal import Terminal, counts_line, duration
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.status import folder_status
+
+MOST_CAUSES = 10
 
 
 def status(options: Namespace) -> int:
     found = folder_status(options.folder)
+    total, pending = sum(found.counts.values()), found.counts["pending"]
     print(found.title)
     print(counts_line(found.counts))
+    for cause, count in found.errors[:MOST_CAUSES]:
+        print(f"    {count} error: {cause}")
+    if rest := sum(count for _, count in found.errors[MOST_CAUSES:]):
+        print(f"    {rest} error: other causes")
+    print(f"Progress: {100 * (total - pending) // total}%")
+    if pace := found.pace:
+        left = duration(pace.left / pace.rate)
+        print(f"{pace.stage}: {pace.rate:.3g} cases/s, about {left} left")
     if found.running:
-        print(f"Running, as {found.running}")
+        others = f" and {len(found.running) - 1} more" if len(found.running) > 1 else ""
+        print(f"Running, as {found.running[0]}{others}")
+    elif pending:
+        print("Stopped: run the same command to resume")
+    elif found.reported:
+        print("Finished")
     else:
-        print("Stopped: run the same command to resume" if found.counts["pending"] else "Finished")
+        print("Finished its analyses; run the job again to bring its audit and report up to date")
     return 0
 
 
 def reduce(options: Namespace) -> int:
+    from seisrel_hpc.cli.findings import print_findings
+    from seisrel_hpc.study.clusters import computing
+    from seisrel_hpc.study.profile import Profile, load_profile
     from seisrel_hpc.study.reduce import reduce_folder
 
-    print_findings(reduce_folder(options.folder), options.folder)
+    if options.profile and options.dask != "slurm":
+        raise InputError("--profile goes with --dask slurm; add that, or leave it out")
+    if options.workers and "://" in options.dask:
+        raise InputError("-n cannot change a running scheduler's workers; leave it out")
+    profile = load_profile(options.profile) if options.dask == "slurm" else Profile()
+    Store(options.folder).layout()  # Refuses a folder with no store before a cluster starts.
+    say = Terminal().say
+    with computing(options.dask, options.workers, profile, options.folder, say) as on:
+        findings = reduce_folder(options.folder, say, on)
+    print_findings(findings, options.folder)
     return 0
 
 
 def report(options: Namespace) -> int:
+    from seisrel_hpc.cli.findings import print_findings
     from seisrel_hpc.study.reduce import report_folder
 
-    print_findings(report_folder(options.folder), options.folder)
+    print_findings(report_folder(options.folder, Terminal().say), options.folder)
     return 0

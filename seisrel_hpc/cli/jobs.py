@@ -1,14 +1,12 @@
-"""The commands that take a job: init, check and run."""
+"""Loading a job from the command line, and the ``init`` and ``check`` commands."""
 
 from argparse import Namespace
 from importlib import resources
 from pathlib import Path
 
-from seisrel_hpc.cli.terminal import Terminal, duration, print_findings, print_warnings
+from seisrel_hpc.cli.terminal import duration, print_warnings
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.parallel.launch import LocalPool, available_cores, launched_ranks
-from seisrel_hpc.parallel.work import Pool
-from seisrel_hpc.study.engines import compiling_meanwhile
+from seisrel_hpc.parallel.launcher import available_cores
 from seisrel_hpc.study.job import LoadedJob, load_job, parse_setting
 
 
@@ -24,7 +22,7 @@ def init(_: Namespace) -> int:
 
 
 def check(options: Namespace) -> int:
-    source = _load(options)
+    source = load(options)
     from seisrel_hpc.study.campaign import prepare
     from seisrel_hpc.study.estimate import estimate
 
@@ -45,44 +43,12 @@ def check(options: Namespace) -> int:
     cost, workers = estimate(campaign), options.workers or available_cores()
     line = f"Estimated time on {workers} cores: {duration(cost.analysis_seconds / workers)}"
     if campaign.audits:
-        line += (
-            f", and {duration(cost.audit_seconds / min(workers, campaign.audits))} for the audit"
-        )
+        line += f", and {duration(cost.audit_time(workers))} for the audit"
     print(f"{line}\nEstimated disk: {cost.disk_bytes / 1e6:.0f} MB")
     return 0
 
 
-def run(options: Namespace) -> int:
-    if not (launched := launched_ranks()):
-        return _run(options, LocalPool(options.workers or available_cores()))
-    from seisrel_hpc.parallel.world import join
-
-    master = join(launched)
-    if master is None:
-        return 0
-    try:
-        return _run(options, master)
-    finally:
-        master.dismiss()
-
-
-def _run(options: Namespace, pool: Pool) -> int:
-    source = _load(options)
-    terminal = Terminal()
-    with compiling_meanwhile(source.job.analysis.engine) as compiled:
-        # This import takes seconds, which are free while the kernels compile.
-        from seisrel_hpc.study.run import run as run_campaign
-
-        findings = run_campaign(source, options.cases, options.out, pool, terminal, compiled)
-    print_findings(findings, options.out)
-    counts = findings.summary["status_counts"]
-    if not counts["completed"] + counts["collapsed"]:
-        terminal.say(f"seisrel: no case succeeded; see {options.out / 'logs'}")
-        return 1
-    return 1 if counts["pending"] else 0
-
-
-def _load(options: Namespace) -> LoadedJob:
+def load(options: Namespace) -> LoadedJob:
     flags = {
         "motions.records": options.records,
         "analysis.engine": options.engine,

@@ -1,21 +1,17 @@
-"""Progress and results on a terminal, or as plain lines in a log."""
+"""Progress on a terminal, or as plain lines in a log."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-
-from tqdm import tqdm
-
-from seisrel_hpc.report import numbers
-from seisrel_hpc.report.answer import answers
-from seisrel_hpc.report.findings import Findings
+from contextlib import ExitStack, contextmanager
 
 SECONDS_BETWEEN_LINES = 5.0
 
 
 class Terminal:
+    progressed = False
+    """Whether any case has finished."""
+
     def say(self, line: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
@@ -23,12 +19,21 @@ class Terminal:
     def progress(self, label: str, done: int, total: int) -> Iterator[Callable[[int], object]]:
         if done:
             self.say(f"{label}: resuming, with {done} of {total} already finished")
-        if sys.stderr.isatty():
-            with tqdm(desc=label, initial=done, total=total, unit="case", smoothing=0.05) as bar:
-                yield bar.update
-        else:
-            self.say(f"{label}: {total - done} to run")
-            yield _Lines(self, label, done, total).update
+        with ExitStack() as stack:
+            if sys.stderr.isatty():
+                from tqdm import tqdm
+
+                bar = tqdm(desc=label, initial=done, total=total, unit="case", smoothing=0.05)
+                show = stack.enter_context(bar).update
+            else:
+                self.say(f"{label}: {total - done} to run")
+                show = _Lines(self, label, done, total).update
+
+            def update(count: int) -> None:
+                self.progressed = True
+                show(count)
+
+            yield update
 
 
 class _Lines:
@@ -67,27 +72,3 @@ def counts_line(counts: dict[str, int]) -> str:
 def print_warnings(warnings: list[str]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}")
-
-
-def print_findings(findings: Findings, folder: Path) -> None:
-    summary = findings.summary
-    print(counts_line(summary["status_counts"]))
-    if audited := summary["audit"]["cases"]:
-        print(f"Audit: OpenSees confirms {summary['audit']['agreeing']} of {audited} cases")
-    for answer in answers(findings):
-        radius, low, high = (
-            numbers.formatted(answer.bearing[key], ".2f")
-            for key in ("plan_radius_m", "lower_m", "upper_m")
-        )
-        beyond = ", beyond the data" if answer.bearing["beyond_data"] else ""
-        print(f"R = {answer.radius:g} m: plan radius {radius} m ({low} to {high}){beyond}")
-        for verdict in answer.verdicts:
-            total = len(verdict.objectives)
-            cost = (
-                f", life-cycle cost {numbers.money(verdict.cost['total'])}" if verdict.cost else ""
-            )
-            print(
-                f"    {verdict.code}: {total - len(verdict.missed)} of {total} objectives met{cost}"
-            )
-    print_warnings(summary["warnings"])
-    print(f"Report: {folder / 'report.html'}")

@@ -1,9 +1,12 @@
-"""The scheduling policy: which tasks go out next. It knows nothing of MPI."""
+"""The scheduling policy: which worker gets which tasks next. It knows nothing of MPI."""
 
 import numpy as np
 
 BATCH_SECONDS = 0.5
 """Long enough to hide a message's round trip, short enough for a lively progress bar."""
+
+MOST_BATCHES_A_SECOND = 2000
+"""With many workers, batches lengthen so that the master gets no more than this."""
 
 
 class Ledger:
@@ -11,17 +14,42 @@ class Ledger:
 
     def __init__(self, tasks: np.ndarray, workers: int) -> None:
         self._tasks, self._workers = tasks, workers
+        self._seconds = max(BATCH_SECONDS, workers / MOST_BATCHES_A_SECOND)
         self._next = 0
-        self._size = 1
 
-    def take(self) -> np.ndarray:
-        """The next batch; empty when none is left. Batches shrink so that workers end together."""
+    def take(self, count: int, seconds: float) -> list[int]:
+        """The next batch for a worker whose last was so large and so long; empty if none is left.
+
+        Growth is capped, since one cheap task says little of the next. Batches shrink at the end,
+        so that the workers finish together.
+        """
+        affordable = min(int(self._seconds * count / max(seconds, 1e-9)), 4 * count)
         share = (len(self._tasks) - self._next) // (2 * self._workers)
-        batch = self._tasks[self._next : self._next + max(1, min(self._size, share))]
+        batch = self._tasks[self._next : self._next + max(1, min(affordable, share))]
         self._next += len(batch)
-        return batch
+        return list(batch.tolist())
 
-    def record(self, count: int, seconds: float) -> None:
-        """Growth is capped, since one cheap task says little of the next."""
-        affordable = int(BATCH_SECONDS * count / max(seconds, 1e-9))
-        self._size = max(1, min(affordable, 4 * count))
+
+class WarmUp:
+    """Lets one worker on each host start before the others, to fill a cache that they all read."""
+
+    def __init__(self, warm_host: str) -> None:
+        self._warm = {warm_host}
+        self._waiting: dict[str, list[int]] = {}
+        self._pioneers: dict[int, str] = {}
+
+    def arrived(self, worker: int, host: str) -> list[int]:
+        """The workers that may now start."""
+        if host in self._waiting:
+            self._waiting[host].append(worker)
+            return []
+        if host not in self._warm:
+            self._waiting[host], self._pioneers[worker] = [], host
+        return [worker]
+
+    def started(self, worker: int) -> list[int]:
+        """The workers that may now start."""
+        if (host := self._pioneers.pop(worker, None)) is None:
+            return []
+        self._warm.add(host)
+        return self._waiting.pop(host)

@@ -1,11 +1,19 @@
 """Rank 0: hands out batches until none is left."""
 
+import socket
+import time
+
 import numpy as np
 from mpi4py import MPI
 
-from seisrel_hpc.parallel.ledger import Ledger
+from seisrel_hpc import stopping
+from seisrel_hpc.parallel.ledger import Ledger, WarmUp
 from seisrel_hpc.parallel.messages import MASTER, Tag, receive
+from seisrel_hpc.parallel.watchdog import abort
 from seisrel_hpc.parallel.work import Progress, Work
+
+CLOSING_SECONDS = 20.0
+"""How long workers get to close after a stop, which must not outlast Slurm's patience."""
 
 
 class Master:
@@ -14,35 +22,66 @@ class Master:
     def __init__(self, comm: MPI.Comm) -> None:
         self._comm = comm
         self.workers = max(comm.size - 1, 1)
-        self._busy = False
+        self._open = 0
 
     def run(self, work: Work, tasks: np.ndarray, progress: Progress) -> None:
-        if self._comm.size == 1:
-            with work.open(MASTER) as do:
-                for place in range(len(tasks)):
-                    do(tasks[place : place + 1])
-                    progress(1)
-            return
-        self._busy = True
-        self._tell_all(Tag.WORK)
-        self._comm.bcast(work, root=MASTER)
-        ledger, still_open = Ledger(tasks, self.workers), self.workers
-        while still_open:
-            worker, tag, report = receive(self._comm)
-            if tag == Tag.CLOSED:
-                still_open -= 1
-                continue
-            if report:
-                ledger.record(*report)
-                progress(report[0])
-            self._comm.send(ledger.take(), worker, Tag.BATCH)
-        self._busy = False
+        with stopping.deferred():
+            if self._comm.size == 1:
+                self._run_alone(work, tasks, progress)
+                return
+            self._open = self.workers
+            self._tell_all(Tag.WORK)
+            self._comm.bcast(work, root=MASTER)
+            try:
+                self._hand_out(Ledger(tasks, self.workers), progress)
+            finally:
+                self._close()
 
     def dismiss(self) -> None:
-        """Let the workers go; or, if a run was cut short, end the whole job."""
-        if self._busy:
-            self._comm.Abort(1)
+        """Let the workers go; or, if some are stuck, end the whole job."""
+        if self._open:
+            abort(f"{self._open} workers did not stop when asked")
         self._tell_all(Tag.QUIT)
+
+    def _hand_out(self, ledger: Ledger, progress: Progress) -> None:
+        warm_up, busy = WarmUp(socket.gethostname()), self.workers
+        while busy:
+            worker, tag, content = receive(self._comm, give_up=stopping.requested)
+            if tag == Tag.NOTHING:
+                return
+            if tag == Tag.FAILED:
+                raise content
+            if tag == Tag.OPENED:
+                starting = warm_up.arrived(worker, content)
+            else:
+                starting = warm_up.started(worker)
+                if batch := ledger.take(*content):
+                    self._comm.send(batch, worker, Tag.BATCH)
+                else:
+                    busy -= 1
+                progress(content[0])
+            for other in starting:
+                self._comm.send([], other, Tag.BATCH)
+
+    def _close(self) -> None:
+        self._tell_all(Tag.CLOSE)
+        deadline = time.monotonic() + CLOSING_SECONDS
+        while self._open:
+            _, tag, _ = receive(
+                self._comm, give_up=lambda: stopping.requested() and time.monotonic() > deadline
+            )
+            if tag == Tag.NOTHING:
+                return
+            if tag == Tag.CLOSED:
+                self._open -= 1
+
+    def _run_alone(self, work: Work, tasks: np.ndarray, progress: Progress) -> None:
+        with work.open(self._comm) as do:
+            for task in tasks.tolist():
+                do([task], stopping.requested)
+                if stopping.requested():
+                    return
+                progress(1)
 
     def _tell_all(self, tag: Tag) -> None:
         for rank in range(1, self._comm.size):

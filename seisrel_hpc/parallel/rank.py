@@ -5,25 +5,29 @@ import signal
 import sys
 from pathlib import Path
 
-from seisrel_hpc.errors import InputError
-from seisrel_hpc.parallel.launch import FINISHED, PROGRESS
-from seisrel_hpc.parallel.processes import signal_when_orphaned
-from seisrel_hpc.parallel.world import join
+from seisrel_hpc import stopping
+from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.parallel.local import ORDER, PROGRESS, VERDICT
+from seisrel_hpc.processes import signal_when_orphaned
 
 
-def main() -> None:
+def main(folder: Path, ranks: int) -> None:
     signal_when_orphaned(signal.SIGKILL)
+    from seisrel_hpc.parallel.world import joined
+
+    stopping.stop_on_signals()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # How the launcher ends the ranks after a failure.
+    failure = None
     try:
-        master = join(int(sys.argv[2]))
-    except InputError as error:
-        sys.exit(str(error))
-    if master:
-        work, tasks = pickle.loads(Path(sys.argv[1]).read_bytes())
-        master.run(work, tasks, lambda count: print(PROGRESS, count, flush=True))
-        master.dismiss()
-        print(FINISHED, flush=True)
+        with joined(ranks) as master:
+            if master is None:
+                return
+            work, tasks = pickle.loads((folder / ORDER).read_bytes())
+            master.run(work, tasks, lambda count: print(PROGRESS, count, flush=True))
+    except (InputError, RunError, stopping.Stopped) as error:
+        failure = error
+    (folder / VERDICT).write_bytes(pickle.dumps(failure))
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv[1]), int(sys.argv[2]))

@@ -2,23 +2,29 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 Progress = Callable[[int], object]
 """Called with the number of tasks that have just finished."""
 
+Interrupted = Callable[[], bool]
+"""Whether to give up the rest of a batch."""
+
+Do = Callable[[list[int], Interrupted], None]
+"""Does a batch of tasks, and stores their results itself. An empty batch asks it to warm up."""
+
 
 class Work(Protocol):
     """Pickled, and sent once to every worker."""
 
-    def open(self, rank: int) -> AbstractContextManager[Callable[[np.ndarray], None]]:
-        """Gives a function that does a batch of tasks and stores their results itself."""
+    def open(self, team: Any) -> AbstractContextManager[Do]:
+        """``team`` is the workers' MPI communicator. They all open together, and close together."""
 
 
 class Pool(Protocol):
     workers: int
 
     def run(self, work: Work, tasks: np.ndarray, progress: Progress) -> None:
-        """Returns once every task is done; raises RunError if that cannot be."""
+        """Returns once every task is done. Otherwise raises RunError or Stopped."""

@@ -38,5 +38,7 @@ def saved_findings(folder: Path) -> Findings | None:
 
 
 def _stamp(folder: Path) -> list[Any]:
-    stores = sorted([*folder.glob("*.h5"), *folder.glob("*/*.h5")])
+    stores = sorted(
+        [*folder.glob("*.h5"), *folder.glob("[!.]*/*.h5"), *folder.glob("*/shards/*.h5")]
+    )
     return [__version__, *(path.stat().st_mtime_ns for path in stores)]

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from seisrel_hpc.report.exports import to_csv
-from seisrel_hpc.report.findings import Findings, save_findings
+from seisrel_hpc.report.findings import Findings
 from seisrel_hpc.report.page import render
 from seisrel_hpc.store.files import write_text
 
@@ -21,4 +21,3 @@ def write_all(findings: Findings, folder: Path) -> None:
         folder / "summary.json", json.dumps(findings.summary, indent=2, allow_nan=False) + "\n"
     )
     write_text(folder / "report.html", render(findings))
-    save_findings(findings, folder)

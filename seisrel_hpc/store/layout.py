@@ -1,6 +1,7 @@
 """The columns that each row of a store holds."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Layout:
     token: str
     """Ties a shard to its store."""
 
-    @property
+    @cached_property
     def record(self) -> np.dtype:
         """One row of a shard. Fields are numbered, because HDF5 paths make poor field names."""
         fields = [(f"column{i}", "<f8", column.shape) for i, column in enumerate(self.columns)]

@@ -1,80 +1,101 @@
-"""One run at a time in a folder, without the file locks that cluster file systems often lack."""
+"""Who may do what in a folder.
+
+A run registers for as long as it lasts: alone, or as one of several parts that write side by side.
+Registering, replacing ``results.h5`` and writing the report all happen inside the gate, which
+admits one process at a time and makes the others wait.
+"""
 
 import contextlib
-import json
-import os
-import socket
-import threading
+import random
 import time
-from collections.abc import Iterator
+import uuid
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.processes import writable
+from seisrel_hpc.store.lease import STALE, Lease, Owner, holding, living, owner
 
-NAME = "run.lock"
-HEARTBEAT, STALE = 5.0, 60.0
-"""Seconds. The holder touches the lock; one that has not been touched for long is abandoned."""
+_RUNS, _GATE = "run*.lock", "gate.*.lock"
+LONGEST_PAUSE = 2.0
+
+Say = Callable[[str], object]
 
 
-def holder(folder: Path) -> str | None:
-    """A description of the live process that holds the folder, if there is one."""
-    path = folder / NAME
-    try:
-        age, text = time.time() - path.stat().st_mtime, path.read_text()
-    except OSError:
-        return None
-    try:
-        host, pid, born = json.loads(text)
-    except (ValueError, TypeError):
-        return "a process that is just starting" if age < HEARTBEAT else None
-    local = host == socket.gethostname() and born is not None
-    alive = _birth(pid) == born if local else age < STALE
-    return f"process {pid} on {host}" if alive else None
+class Part(NamedTuple):
+    """Every ``parts``-th row, starting with row ``number`` - 1."""
+
+    number: int = 1
+    parts: int = 1
+
+    @property
+    def lock_name(self) -> str:
+        return "run.lock" if self.parts == 1 else f"run.{self.number}-of-{self.parts}.lock"
+
+    def admits(self, path: Path) -> bool:
+        """Whether the run with this lock writes none of the same rows."""
+        return path.name.endswith(f"-of-{self.parts}.lock") and path.name != self.lock_name
+
+
+def running(folder: Path) -> list[Owner]:
+    """A quick look that changes nothing."""
+    owners = (owner(path) for path in sorted(folder.glob(_RUNS)))
+    return [found for found in owners if found and found.seems_alive]
+
+
+def deserted(folder: Path) -> bool:
+    """Whether no run is at work. Ask inside the gate."""
+    return not running(folder) and not living(folder.glob(_RUNS))
+
+
+def refuse_unusable(folder: Path, part: Part) -> None:
+    """What can be told at once, before the folder is created."""
+    if not writable(folder):
+        raise _unwritable(folder, "read-only, or not a folder")
+    _refuse(folder, [o for o in running(folder) if o.alive and not part.admits(o.path)])
 
 
 @contextlib.contextmanager
-def exclusive(folder: Path) -> Iterator[None]:
-    path = folder / NAME
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _acquire(path)
-    except OSError as error:
+def registered(folder: Path, part: Part, say: Say = lambda line: None) -> Iterator[Lease]:
+    """Enter it inside the gate."""
+    rivals = [path for path in folder.glob(_RUNS) if not part.admits(path)]
+    if unseen := [found for path in rivals if (found := owner(path)) and found.alive is None]:
+        say(f"Checking whether {unseen[0].name} is still alive (up to {STALE:g} s)")
+    _refuse(folder, living(rivals))
+    with holding(folder / part.lock_name) as lease:
+        yield lease
+
+
+@contextlib.contextmanager
+def gate(folder: Path, say: Say = lambda line: None) -> Iterator[None]:
+    """Each contender leaves a file of its own, and enters only if it then sees no other."""
+    mine, pause, told = folder / _GATE.replace("*", uuid.uuid4().hex[:12]), 0.02, False
+    while True:
+        if not (others := living(folder.glob(_GATE))):
+            with contextlib.ExitStack() as stack:
+                try:
+                    folder.mkdir(parents=True, exist_ok=True)
+                    stack.enter_context(holding(mine))
+                except OSError as error:
+                    raise _unwritable(folder, str(error.strerror)) from None
+                if list(folder.glob(_GATE)) == [mine]:
+                    yield
+                    return
+        elif pause == LONGEST_PAUSE and not told:
+            say(f"Waiting for {others[0].name}, which is using {folder}")
+            told = True
+        time.sleep(random.uniform(0, pause))
+        pause = min(2 * pause, LONGEST_PAUSE)
+
+
+def _refuse(folder: Path, owners: list[Owner]) -> None:
+    if owners:
         raise InputError(
-            f"{folder}: cannot be written to ({error.strerror}); choose another folder"
-        ) from None
-    stop = threading.Event()
-    threading.Thread(target=_beat, args=(path, stop), daemon=True).start()
-    try:
-        yield
-    finally:
-        stop.set()
-        path.unlink(missing_ok=True)
+            f"{folder}: is in use by another run, {owners[0].name}; wait for it to end, or choose "
+            "another folder"
+        )
 
 
-def _acquire(path: Path) -> None:
-    for _ in range(2):
-        with contextlib.suppress(FileExistsError), path.open("x") as file:
-            json.dump([socket.gethostname(), os.getpid(), _birth(os.getpid())], file)
-            return
-        if holder(path.parent):
-            break
-        path.unlink(missing_ok=True)
-    raise InputError(
-        f"{path.parent}: is in use by {holder(path.parent) or 'another run'}; wait for it to end "
-        f"(a lock left by a dead run on another host expires after {STALE:.0f} s)"
-    )
-
-
-def _beat(path: Path, stop: threading.Event) -> None:
-    while not stop.wait(HEARTBEAT):
-        with contextlib.suppress(OSError):
-            os.utime(path)
-
-
-def _birth(pid: int) -> str | None:
-    """When a live process started, which tells it from a later one with the same number."""
-    try:
-        fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    except OSError:
-        return None
-    return None if fields[0] == "Z" else fields[19]
+def _unwritable(folder: Path, cause: str) -> InputError:
+    return InputError(f"{folder}: cannot be written to ({cause}); mend that, or use another folder")

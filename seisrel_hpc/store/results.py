@@ -5,6 +5,8 @@ import shutil
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +14,23 @@ import h5py
 import numpy as np
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.store.files import open_hdf5, replacing
+from seisrel_hpc.store.files import DRAFTS, drafting, editing_hdf5, naming, open_hdf5, replacing
 from seisrel_hpc.store.layout import PENDING, Column, Layout
-from seisrel_hpc.store.shards import Shard, ShardWriter, read_shard
+from seisrel_hpc.store.merge import WINDOW_ROWS, merge
+from seisrel_hpc.store.shards import ShardReader
+from seisrel_hpc.store.writers import Writers, make_writers
 
 FORMAT = 1
 CHUNK_ROWS = 8192
 
+Inputs = Mapping[str, tuple[np.ndarray, str]]
+"""For each name under ``/cases``, its values and units."""
+
 
 class Store:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, name: str = "results.h5") -> None:
         self.folder = folder
-        self.path = folder / "results.h5"
+        self.path = folder / name
         self._shards = folder / "shards"
 
     def exists(self) -> bool:
@@ -34,24 +41,24 @@ class Store:
         rows: int,
         columns: Sequence[Column],
         statuses: Sequence[str],
-        inputs: Mapping[str, tuple[np.ndarray, str]],
+        inputs: Inputs,
         provenance: Mapping[str, Any],
     ) -> None:
-        """``inputs`` maps a name under ``/cases`` to its values and units."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        with replacing(self.path) as draft, open_hdf5(draft, "w") as file:
-            file.attrs["format_version"] = FORMAT
-            file.attrs["token"] = uuid.uuid4().hex
-            file.attrs["columns"] = [column.path for column in columns]
-            for name, (values, units) in inputs.items():
-                _dataset(file, f"cases/{name}", values.shape, data=values).attrs["units"] = units
-            enum = h5py.enum_dtype({name: i for i, name in enumerate(statuses)}, basetype="u1")
-            _dataset(file, "status", (rows,), dtype=enum, fillvalue=PENDING)
-            for column in columns:
-                shape = (rows, *column.shape)
-                dataset = _dataset(file, column.path, shape, dtype="<f8", fillvalue=np.nan)
-                dataset.attrs["units"] = column.units
-            _write_provenance(file, provenance)
+        layout = Layout(rows, tuple(columns), tuple(statuses), uuid.uuid4().hex)
+        with replacing(self.path) as draft, editing_hdf5(draft, "w") as file:
+            _lay_out(file, layout, inputs, provenance)
+
+    def extend(self, rows: int, inputs: Inputs, provenance: Mapping[str, Any]) -> None:
+        """Add pending rows. ``inputs`` covers every row; ``provenance`` has entries to replace."""
+        layout, provenance = self.layout(), self.provenance() | dict(provenance)
+        with replacing(self.path) as draft, editing_hdf5(draft, "w") as file, self.open() as old:
+            _lay_out(file, replace(layout, rows=rows), inputs, provenance)
+            for start in range(0, layout.rows, WINDOW_ROWS):
+                window = slice(start, min(start + WINDOW_ROWS, layout.rows))
+                if old["status"][window].any():
+                    for path in ("status", *(column.path for column in layout.columns)):
+                        file[path][window] = old[path][window]
 
     @contextmanager
     def open(self) -> Iterator[h5py.File]:
@@ -67,10 +74,7 @@ class Store:
                     )
                 yield file
         except OSError as error:
-            raise InputError(
-                f"{self.path}: cannot be read ({error}); restore it from a copy, or run the job "
-                "into another folder"
-            ) from None
+            raise self._damaged(error) from None
 
     def provenance(self) -> dict[str, Any]:
         with self.open() as file:
@@ -84,48 +88,97 @@ class Store:
             statuses = tuple(sorted(codes, key=codes.get))
             return Layout(len(file["status"]), tuple(columns), statuses, file.attrs["token"])
 
-    def writer(self, layout: Layout, name: str) -> ShardWriter:
-        return ShardWriter(self._shards, layout, name)
+    def writers(self, rows: np.ndarray, driver: str = "shards") -> Writers:
+        return make_writers(self._shards, self.layout(), rows, driver)
 
     def status(self) -> np.ndarray:
         """Of every row, those still in shards included. Safe while a run goes on."""
         layout = self.layout()
-        shards = [read_shard(path, layout) for path in self._shard_paths()]
+        status = np.zeros(layout.rows, np.uint8)
+        # The shards are read first: one that vanishes meanwhile is in the file by then.
+        for records, codes in chain.from_iterable(self._readers(layout).values()):
+            status[records["row"]] = codes
         with self.open() as file:
-            status = np.array(file["status"], np.uint8)
-        for shard in shards:
-            status[shard.records["row"]] = shard.status
-        return status
+            return np.where(status == PENDING, file["status"][: layout.rows], status).view("u1")
 
     def consolidate(self, provenance: Mapping[str, Any] | None = None) -> list[str]:
         """Move the shards' rows into the file, and replace these entries of its provenance.
 
         No writer may be at work. Returns a notice for each damaged shard, which is set aside.
         """
-        layout, paths, faults = self.layout(), self._shard_paths(), {}
-        if paths or provenance:
-            with replacing(self.path) as draft:
-                shutil.copyfile(self.path, draft)
-                with open_hdf5(draft, "r+") as file:
-                    for path in paths:
-                        shard = read_shard(path, layout)
-                        _merge(file, layout, shard)
-                        faults[path] = shard.fault
-                    _write_provenance(file, provenance or {})
-        for path, fault in faults.items():
-            path.rename(path.with_suffix(".damaged")) if fault else path.unlink()
-        for draft in (*self.folder.glob(".*.draft"), *self._shards.glob(".*.draft")):
+        for draft in (*self.folder.glob(DRAFTS), *self._shards.glob(DRAFTS)):
             draft.unlink()
+        layout = self.layout()
+        readers = self._readers(layout)
+        if readers or provenance:
+            with replacing(self.path) as draft, self._copy(draft) as file:
+                merge(file, layout, chain.from_iterable(readers.values()), self.folder)
+                _write_provenance(file, provenance or {})
+        for path, reader in readers.items():
+            path.rename(path.with_suffix(".damaged")) if reader.fault else path.unlink()
         if self._shards.is_dir() and not any(self._shards.iterdir()):
             self._shards.rmdir()
         return [
-            f"Shard {path.name} {fault}. It was set aside, and what it lost is run again."
-            for path, fault in faults.items()
-            if fault
+            f"Shard {path.name} {reader.fault}. Its whole rows were kept, it was set aside, and "
+            "what it lost is run again."
+            for path, reader in readers.items()
+            if reader.fault
         ]
 
-    def _shard_paths(self) -> list[Path]:
-        return sorted(self._shards.glob("[!.]*.h5"))
+    @contextmanager
+    def snapshot(self) -> Iterator["Store"]:
+        """A passing copy that includes the shards' rows so far. Writers may be at work."""
+        layout = self.layout()
+        with drafting(self.path) as draft:
+            with naming(self.folder), self._copy(draft) as file:
+                blocks = chain.from_iterable(self._readers(layout).values())
+                merge(file, layout, blocks, self.folder)
+            yield Store(self.folder, draft.name)
+
+    def forget(self, rows: np.ndarray) -> None:
+        """Make these rows pending again. Consolidate first."""
+        layout = self.layout()
+        blank = np.zeros(len(rows), layout.record)
+        blank["row"] = rows
+        for index in range(len(layout.columns)):
+            blank[f"column{index}"] = np.nan
+        with replacing(self.path) as draft, self._copy(draft) as file:
+            merge(file, layout, [(blank, np.full(len(rows), PENDING, np.uint8))], self.folder)
+
+    @contextmanager
+    def _copy(self, draft: Path) -> Iterator[h5py.File]:
+        shutil.copyfile(self.path, draft)
+        try:
+            with editing_hdf5(draft, "r+") as file:
+                yield file
+        except OSError as error:
+            raise error if error.errno else self._damaged(error) from None
+
+    def _damaged(self, error: Exception) -> InputError:
+        return InputError(
+            f"{self.path}: cannot be read ({error}); restore it from a copy, or run the job into "
+            "another folder"
+        )
+
+    def _readers(self, layout: Layout) -> dict[Path, ShardReader]:
+        return {path: ShardReader(path, layout) for path in sorted(self._shards.glob("[!.]*.h5"))}
+
+
+def _lay_out(
+    file: h5py.File, layout: Layout, inputs: Inputs, provenance: Mapping[str, Any]
+) -> None:
+    file.attrs["format_version"] = FORMAT
+    file.attrs["token"] = layout.token
+    file.attrs["columns"] = [column.path for column in layout.columns]
+    for name, (values, units) in inputs.items():
+        _dataset(file, f"cases/{name}", values.shape, data=values).attrs["units"] = units
+    enum = h5py.enum_dtype({name: i for i, name in enumerate(layout.statuses)}, basetype="u1")
+    _dataset(file, "status", (layout.rows,), dtype=enum, fillvalue=PENDING)
+    for column in layout.columns:
+        shape = (layout.rows, *column.shape)
+        dataset = _dataset(file, column.path, shape, dtype="<f8", fillvalue=np.nan)
+        dataset.attrs["units"] = column.units
+    _write_provenance(file, provenance)
 
 
 def _dataset(file: h5py.File, path: str, shape: tuple[int, ...], **options: Any) -> h5py.Dataset:
@@ -139,15 +192,3 @@ def _write_provenance(file: h5py.File, entries: Mapping[str, Any]) -> None:
         if name in group:
             del group[name]
         group[name] = json.dumps(value)
-
-
-def _merge(file: h5py.File, layout: Layout, shard: Shard) -> None:
-    rows = shard.records["row"].astype(np.int64)
-    sources = {c.path: shard.records[f"column{i}"] for i, c in enumerate(layout.columns)}
-    for chunk in np.unique(rows // CHUNK_ROWS):
-        chosen = np.flatnonzero(rows // CHUNK_ROWS == chunk)
-        window = slice(chunk * CHUNK_ROWS, (chunk + 1) * CHUNK_ROWS)
-        for path, values in (sources | {"status": shard.status}).items():
-            block = file[path][window]
-            block[rows[chosen] - window.start] = values[chosen]
-            file[path][window] = block

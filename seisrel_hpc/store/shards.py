@@ -1,101 +1,136 @@
-"""One writer's results, appended to files whose layout never changes after they are created.
+"""The shard: an HDF5 file of fixed slots, whose layout never changes after it is created.
 
-Nothing is compressed or resized, and a row's data is flushed before its status, so a writer that is
-killed leaves every finished row readable. A checksum on each row catches later damage.
+It holds two contiguous datasets, ``status`` and ``records``. A row's record is written before its
+status, so a writer that is killed leaves every finished row readable. A checksum on each row
+catches later damage.
 """
 
+import io
 import os
 import uuid
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisrel_hpc.store.files import open_hdf5, replacing
+from seisrel_hpc.stopping import deferred
+from seisrel_hpc.store.files import editing_hdf5, replacing
 from seisrel_hpc.store.layout import PENDING, Layout
 
-FIRST_CAPACITY, LARGEST_CAPACITY = 2**12, 2**20
+BLOCK_SLOTS = 2**16
+CHECKSUM_BYTES = 4
 
 
-class ShardWriter:
-    """A full shard is followed by a larger one."""
-
-    def __init__(self, folder: Path, layout: Layout, name: str) -> None:
-        self._folder, self._layout, self._name = folder, layout, name
-        self._file: h5py.File | None = None
-        self._used = self._capacity = 0
-
-    def write(self, row: int, status: int, values: Mapping[str, ArrayLike]) -> None:
-        """Columns that ``values`` leaves out hold NaN."""
-        record = np.zeros(1, self._layout.record)
-        record["row"] = row
-        for index, column in enumerate(self._layout.columns):
-            record[f"column{index}"] = values.get(column.path, np.nan)
-        record["checksum"] = _checksum(record[0], status)
-        if self._file is None or self._used == self._capacity:
-            self._file = self._start_shard()
-        self._records[self._used] = record[0]
-        self._file.flush()
-        self._status[self._used] = status
-        self._file.flush()
-        self._used += 1
-
-    def sync(self) -> None:
-        """Push the rows from the operating system's cache to the disk."""
-        if self._file is not None:
-            os.fsync(self._file.id.get_vfd_handle())
-
-    def close(self) -> None:
-        if self._file is not None:
-            self.sync()
-            self._file.close()
-            self._file = None
-
-    def _start_shard(self) -> h5py.File:
-        self.close()
-        wanted = min(max(FIRST_CAPACITY, 4 * self._capacity), LARGEST_CAPACITY)
-        self._used, self._capacity = 0, min(wanted, self._layout.rows)
-        self._folder.mkdir(exist_ok=True)
-        path = self._folder / f"{self._name}-{uuid.uuid4().hex[:12]}.h5"
-        with replacing(path) as draft, open_hdf5(draft, "w") as file:
-            file.attrs["token"] = np.bytes_(self._layout.token)
-            file["records"] = np.zeros(self._capacity, self._layout.record)
-            file["status"] = np.full(self._capacity, PENDING, np.uint8)
-        file = open_hdf5(path, "r+")
-        self._records, self._status = file["records"], file["status"]
-        return file
+def create_shard(folder: Path, name: str, layout: Layout, slots: int) -> tuple[Path, int, int]:
+    """Its path, and where its statuses and its records start. Unwritten slots take no space."""
+    folder.mkdir(exist_ok=True)
+    path = folder / f"{name}-{uuid.uuid4().hex[:12]}.h5"
+    with replacing(path) as draft, editing_hdf5(draft, "w") as file:
+        file.attrs["token"] = np.bytes_(layout.token)
+        # The statuses come first, so that a file that is cut short keeps the rows before the cut.
+        status = _reserve(file, "status", slots, np.dtype("u1"))
+        records = _reserve(file, "records", slots, layout.record)
+    return path, status, records
 
 
-@dataclass(frozen=True)
-class Shard:
-    records: np.ndarray
-    status: np.ndarray
-    fault: str = ""
-    """What could not be read. The rows that were lost stay pending."""
+def _reserve(file: h5py.File, name: str, slots: int, dtype: np.dtype) -> int:
+    properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+    properties.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    return int(file.create_dataset(name, (slots,), dtype, dcpl=properties).id.get_offset())
 
 
-def read_shard(path: Path, layout: Layout) -> Shard:
-    """The rows that are whole."""
-    nothing = (np.zeros(0, layout.record), np.zeros(0, np.uint8))
-    try:
-        with open_hdf5(path) as file:
-            if file.attrs["token"] != layout.token.encode():
-                return Shard(*nothing, "belongs to another store")
-            status = file["status"][:]
-            written = np.flatnonzero(status != PENDING)
-            records = file["records"][: written.max(initial=-1) + 1].astype(layout.record)[written]
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
-        return Shard(*nothing, "cannot be read")
-    status = status[written]
-    sums = [_checksum(record, code) for record, code in zip(records, status, strict=True)]
-    whole = records["checksum"] == sums
-    fault = "" if whole.all() else f"has {np.count_nonzero(~whole)} damaged rows"
-    return Shard(records[whole], status[whole], fault)
+def encode(layout: Layout, row: int, status: int, values: Mapping[str, ArrayLike]) -> np.ndarray:
+    """An array of one record. Columns that ``values`` leaves out hold NaN."""
+    record = np.array(
+        [(row, *(values.get(column.path, np.nan) for column in layout.columns), 0)], layout.record
+    )
+    record["checksum"] = zlib.crc32(record.tobytes()[:-CHECKSUM_BYTES], status)
+    return record
 
 
-def _checksum(record: np.void, status: int) -> int:
-    return zlib.crc32(record.tobytes()[:-4], int(status))
+class ShardReader:
+    """Iterates over blocks of the rows that are whole, as records and their statuses."""
+
+    def __init__(self, path: Path, layout: Layout) -> None:
+        self._path, self._layout = path, layout
+        self.fault = ""
+        """After the iteration: what could not be read. The rows that were lost stay pending."""
+
+    def __iter__(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        try:
+            raw = _Padded(self._path)
+        except FileNotFoundError:  # A run has merged it since it was listed.
+            return
+        with raw:
+            if not (places := self._places(raw)):
+                return
+            slots, status_at, records_at = places
+            dtype, damaged = self._layout.record, 0
+            for first in range(0, slots, BLOCK_SLOTS):
+                status = raw.array(status_at, first, min(BLOCK_SLOTS, slots - first), "u1")
+                if len(written := np.flatnonzero(status != PENDING)):
+                    records = raw.array(records_at, first, written[-1] + 1, dtype)[written]
+                    whole = self._whole(records, status[written])
+                    damaged += int(np.count_nonzero(~whole))
+                    yield records[whole], status[written][whole]
+            faults = [f"has {damaged} damaged rows"] if damaged else []
+            if raw.size < max(status_at + slots, records_at + slots * dtype.itemsize):
+                faults.insert(0, "is cut short")
+            self.fault = " and ".join(faults)
+
+    def _places(self, raw: "_Padded") -> tuple[int, int, int] | None:
+        # A damaged header can make h5py raise anything.
+        with deferred(), suppress(Exception), h5py.File(raw) as file:
+            if file.attrs["token"] != self._layout.token.encode():
+                self.fault = "belongs to another store"
+                return None
+            status, records = file["status"], file["records"]
+            places = len(status), status.id.get_offset(), records.id.get_offset()
+            if len(records) == places[0] <= self._layout.rows and None not in places:
+                return places
+        self.fault = "cannot be read"
+        return None
+
+    def _whole(self, records: np.ndarray, status: np.ndarray) -> np.ndarray:
+        content = records.view(np.uint8).reshape(len(records), -1)[:, :-CHECKSUM_BYTES]
+        sums = np.fromiter(map(zlib.crc32, content, status.tolist()), np.uint32, len(records))
+        return (records["checksum"] == sums) & (records["row"] < self._layout.rows)
+
+
+class _Padded(io.FileIO):
+    """Reads as if zeros followed the file's end, because HDF5 refuses a file that is cut short."""
+
+    END = 2**56
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.size, self._position = os.fstat(self.fileno()).st_size, 0
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = (0, self._position, self.END)[whence] + offset
+        return self._position
+
+    def tell(self) -> int:
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        target, done = memoryview(buffer).cast("B"), 0
+        while done < len(target) and self._position + done < self.size:
+            if not (count := os.preadv(self.fileno(), [target[done:]], self._position + done)):
+                break
+            done += count
+        target[done:] = bytes(len(target) - done)
+        self._position += len(target)
+        return len(target)
+
+    def array(self, start: int, first: int, count: int, dtype: Any) -> np.ndarray:
+        values = np.empty(count, dtype)
+        self.seek(start + first * values.itemsize)
+        self.readinto(values.view(np.uint8))
+        return values

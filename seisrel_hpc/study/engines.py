@@ -1,11 +1,16 @@
 """Choosing an engine by name, and getting it ready."""
 
 import contextlib
+import os
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from seisrel_hpc.engines.protocol import Engine
+from seisrel_hpc.processes import child_environment, signal_when_orphaned, writable
+from seisrel_hpc.stopping import sheltering_children
 
 
 def make_engine(name: str, timeout: float) -> Engine:
@@ -19,20 +24,44 @@ def make_engine(name: str, timeout: float) -> Engine:
     return NativeEngine(timeout)
 
 
+def cache_places() -> list[Path]:
+    """Where Numba tries to keep the compiled kernels, in order."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    home = os.environ.get("XDG_CACHE_HOME", os.path.expanduser("~/.cache"))
+    beside = Path(__file__).parents[1] / "engines" / "native" / "__pycache__"
+    return [*([Path(chosen)] if chosen else []), beside, Path(home, "numba")]
+
+
+def kernel_cache(folder: Path) -> dict[str, str]:
+    """The environment that keeps the kernels in a run's folder, if no other place takes them."""
+    if any(map(writable, cache_places())):
+        return {}
+    return {"NUMBA_CACHE_DIR": str(folder.absolute() / ".kernels")}
+
+
 @contextlib.contextmanager
-def compiling_meanwhile(name: str) -> Iterator[Callable[[], object]]:
+def compiling_meanwhile(name: str, folder: Path) -> Iterator[Callable[[], object]]:
     """Fill the kernels' cache on another core, so that no rank need compile. Gives a wait for it.
 
-    A failure here is harmless: each rank then compiles for itself, and reports what goes wrong.
+    A failure here is harmless: the workers then compile, and report what goes wrong.
     """
     if name != "native":
         yield lambda: None
         return
-    code = "from seisrel_hpc.engines.native.engine import NativeEngine; NativeEngine().prepare()"
-    quiet = subprocess.DEVNULL
-    child = subprocess.Popen([sys.executable, "-P", "-c", code], stdin=quiet, stderr=quiet)
+    with sheltering_children():
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=child_environment() | kernel_cache(folder),
+        )
     try:
         yield child.wait
     finally:
         child.kill()
         child.wait()
+
+
+if __name__ == "__main__":
+    signal_when_orphaned(signal.SIGKILL)
+    make_engine("native", timeout=0).prepare()

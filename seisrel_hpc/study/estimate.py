@@ -1,7 +1,7 @@
 """How long a campaign will take and how much disk it needs, from a short trial."""
 
 from dataclasses import dataclass, replace
-from math import prod
+from math import ceil, prod
 
 import numpy as np
 
@@ -16,11 +16,16 @@ REPORT_BYTES = 3e6
 
 @dataclass(frozen=True)
 class Estimate:
+    cases: int
+    audits: int
     analysis_seconds: float
-    """On one core, as is ``audit_seconds``."""
-    audit_seconds: float
+    """For all the cases, on one core."""
+    seconds_an_audit: float
     disk_bytes: float
-    """At the peak, when the shards and two copies of ``results.h5`` exist together."""
+    """At the peak, when the shards, their sorted copy and two of ``results.h5`` exist together."""
+
+    def audit_time(self, workers: int) -> float:
+        return self.seconds_an_audit * ceil(self.audits / workers)
 
 
 def estimate(campaign: Campaign) -> Estimate:
@@ -30,9 +35,11 @@ def estimate(campaign: Campaign) -> Estimate:
     values = sum(8 * prod(column.shape) for column in columns(plan))
     inputs = sum(column.itemsize for column in plan.columns.values())
     return Estimate(
+        cases=len(plan),
+        audits=campaign.audits,
         analysis_seconds=(_native_step(campaign) if native else opensees) * steps.sum(),
-        audit_seconds=opensees * campaign.audits * steps.mean(),
-        disk_bytes=REPORT_BYTES + len(plan) * (3 * values + 2 * inputs),
+        seconds_an_audit=opensees * steps.mean(),
+        disk_bytes=REPORT_BYTES + len(plan) * (4 * values + 2 * inputs),
     )
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Status
-from seisrel_hpc.report.findings import Findings, Row, saved_findings
+from seisrel_hpc.report.findings import Findings, Row, save_findings, saved_findings
 from seisrel_hpc.report.output import write_all
-from seisrel_hpc.store.lock import exclusive
+from seisrel_hpc.store import lock
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study import audit
 from seisrel_hpc.study.cautions import cautions, lifted_rails
@@ -19,47 +19,57 @@ from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.reliability import FEWEST_RECORDS, assess
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.storage import audit_store, stored_job
-from seisrel_hpc.study.tally import Tally, tally
+from seisrel_hpc.study.tally import THREADS, Tally, tally
 
 _ASSESSED = ("plan_radius", "design_curve", "objectives", "densities", "cost")
 _EVENTS = ("beam_yielded", "column_yielded", "uplift", "needed_ladder")
 
 
-def reduce_and_report(store: Store, notices: Sequence[str] = ()) -> Findings:
-    findings = reduce(store)
+def reduce_and_report(
+    store: Store, notices: Sequence[str] = (), on: dict[str, Any] = THREADS
+) -> Findings:
+    """Call it inside the folder's gate."""
+    findings = reduce(store, on)
     findings.summary["warnings"] += notices
     write_all(findings, store.folder)
+    save_findings(findings, store.folder)
     return findings
 
 
-def reduce_folder(folder: Path) -> Findings:
-    """Gather what an interrupted run left in its shards, then reduce and report."""
-    store = Store(folder)
-    store.layout()  # Refuses a folder with no store before the lock creates it.
-    with exclusive(folder):
-        damaged = store.consolidate()
-        if audit_store(store).exists():
-            damaged += audit_store(store).consolidate()
-        return reduce_and_report(store, damaged)
-
-
-def report_folder(folder: Path) -> Findings:
-    """Write the report from the last reduction, or from a new one if that is out of date."""
-    findings = saved_findings(folder)
-    if findings is None:
-        return reduce_folder(folder)
-    with exclusive(folder):
+def reduce_folder(folder: Path, say: lock.Say, on: dict[str, Any] = THREADS) -> Findings:
+    """Reduce and report what a run has stored so far, whether it has stopped or goes on."""
+    store = Store(folder.absolute())
+    store.layout()  # Refuses a folder with no store before the gate creates it.
+    with lock.gate(folder, say):
+        if lock.deserted(folder):
+            damaged = store.consolidate()
+            if audit_store(store).exists():
+                damaged += audit_store(store).consolidate()
+            return reduce_and_report(store, damaged, on)
+        with store.snapshot() as so_far:
+            findings = reduce(so_far, on)
+        findings.summary["partial"] = True
+        findings.summary["warnings"].insert(0, "This report is partial: the run was in progress.")
         write_all(findings, folder)
-    return findings
+        return findings
 
 
-def reduce(store: Store) -> Findings:
+def report_folder(folder: Path, say: lock.Say) -> Findings:
+    """Write the report from the last reduction, or from a new one if that is out of date."""
+    if saved_findings(folder):
+        with lock.gate(folder, say):
+            if findings := saved_findings(folder):
+                write_all(findings, folder)
+                return findings
+    return reduce_folder(folder, say)
+
+
+def reduce(store: Store, on: dict[str, Any] = THREADS) -> Findings:
     job, provenance = stored_job(store), store.provenance()
     description = provenance["description"]
     designs = description["tables"]["designs"]
-    with store.open() as file:
-        shape = (len(designs), description["motions"]["library"])
-        totals = tally(file, shape, thresholds(job.reliability))
+    shape = (len(designs), description["motions"]["library"])
+    totals = tally(store, shape, thresholds(job.reliability), on)
     assessed, skipped = _assessments(job, totals, description)
     tables = description["tables"] | assessed
     tables |= {"status": _status_rows(totals, designs), "audit": audit.comparison(store)}
@@ -72,6 +82,7 @@ def reduce(store: Store) -> Findings:
         "title": job.title,
         "cases": cases,
         "status_counts": counts,
+        "partial": counts["pending"] > 0,
         "engine": job.analysis.engine,
         "analysis_seconds": float(totals.seconds),
         "resumed_cases": provenance["runs"][-1]["resumed_cases"],

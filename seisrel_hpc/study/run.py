@@ -1,75 +1,84 @@
 """One campaign from its job to its report. Run again, it takes up where it stopped."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
-from seisrel_hpc.engines.protocol import Status
-from seisrel_hpc.parallel.work import Pool, Progress
+from seisrel_hpc.parallel.work import Pool
 from seisrel_hpc.report.findings import Findings
-from seisrel_hpc.store.lock import exclusive
+from seisrel_hpc.store import lock
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study import audit, storage
-from seisrel_hpc.study.campaign import Campaign, prepare
+from seisrel_hpc.store.writers import check_driver
+from seisrel_hpc.study import audit, resuming, storage
+from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import LoadedJob
+from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.reduce import reduce_and_report
-from seisrel_hpc.study.simulation import Simulation
+from seisrel_hpc.study.runner import Observer, Runner
+from seisrel_hpc.study.status import counted
 
 
-class Observer(Protocol):
-    def say(self, line: str) -> None: ...
-
-    def progress(self, label: str, done: int, total: int) -> AbstractContextManager[Progress]: ...
+@dataclass(frozen=True)
+class Request:
+    source: LoadedJob
+    cut: int | None
+    folder: Path
+    part: lock.Part
+    retry: bool
 
 
 def run(
-    source: LoadedJob,
-    cut: int | None,
-    folder: Path,
-    pool: Pool,
-    observer: Observer,
-    compiled: Callable[[], object],
-) -> Findings:
-    """``compiled`` waits until the kernels are in their cache."""
-    store, analysis = Store(folder.absolute()), source.job.analysis
-    storage.refuse_other_job(store, source.job)
+    request: Request, pool: Pool, observer: Observer, compiled: Callable[[], object]
+) -> Findings | dict[str, int]:
+    """``compiled`` waits until the kernels are in their cache.
+
+    One of several parts neither audits nor reports, and returns the counts of its own cases.
+    """
+    store, job, part = Store(request.folder.absolute()), request.source.job, request.part
+    refuse_early(request)
     observer.say("Designing the building and choosing its records")
-    campaign = prepare(source, cut)
+    campaign = prepare(request.source, request.cut)
     compiled()
-    with exclusive(store.folder):
-        for notice in storage.begin_run(store, campaign, pool.workers):
-            observer.say(notice)
-        rows = np.arange(len(campaign.plan))
-        _simulate("Analyses", campaign, analysis.engine, store, rows, pool, observer)
-        if campaign.audits and (reasons := audit.choose(store, campaign)):
+    with ExitStack() as stack:
+        with lock.gate(store.folder, observer.say):
+            alone = part.parts == 1 or lock.deserted(store.folder)
+            lease = stack.enter_context(lock.registered(store.folder, part, observer.say))
+            if alone:
+                for notice in resuming.begin_run(store, campaign, pool.workers, request.retry):
+                    observer.say(notice)
+            else:
+                resuming.join_run(store, campaign)
+        runner = Runner(campaign, store.folder, part, lease, pool, observer)
+        # Shuffled, so that a run in progress is a fair sample; but one design at a time, since
+        # a worker has to condense its frame again at each change.
+        rows = np.arange(part.number - 1, len(campaign.plan), part.parts)
+        rows = random_stream(job, Stream.CUT).permutation(rows)
+        rows = rows[np.argsort(campaign.plan.columns["design"][rows], kind="stable")]
+        runner.simulate("Analyses", job.analysis.engine, store, rows)
+        if part.parts > 1:
+            return counted(store.status()[rows])
+        _audit(runner, store)
+        observer.say("Reducing and writing the report")
+        with lock.gate(store.folder, observer.say):
+            return reduce_and_report(store)
+
+
+def refuse_early(request: Request) -> None:
+    """What is wrong with the folder or the installation, as far as it shows without the records."""
+    check_driver(request.source.job.store.driver)
+    lock.refuse_unusable(request.folder, request.part)
+    resuming.refuse_other_job(Store(request.folder.absolute()), request.source.job)
+
+
+def _audit(runner: Runner, store: Store) -> None:
+    campaign = runner.campaign
+    if campaign.audits and (reasons := audit.choose(store, campaign)):
+        with runner.editing():
             reruns = storage.create_audit_store(store, campaign.plan)
             reruns.consolidate({"reasons": reruns.provenance().get("reasons", {}) | reasons})
-            rows = np.array(list(reasons))
-            longest_first = rows[np.argsort(-campaign.plan.steps()[rows], kind="stable")]
-            _simulate(
-                "Audit in OpenSees", campaign, "opensees", reruns, longest_first, pool, observer
-            )
-        observer.say("Reducing and writing the report")
-        return reduce_and_report(store)
-
-
-def _simulate(
-    label: str,
-    campaign: Campaign,
-    engine: str,
-    store: Store,
-    rows: np.ndarray,
-    pool: Pool,
-    observer: Observer,
-) -> None:
-    pending = rows[store.status()[rows] == Status.pending]
-    if not len(pending):
-        return
-    work = Simulation(campaign.plan, engine, campaign.job.analysis.timeout, store, store.layout())
-    with observer.progress(label, len(rows) - len(pending), len(rows)) as progress:
-        pool.run(work, pending, progress)
-    for notice in store.consolidate():
-        observer.say(notice)
+        rows = np.array(list(reasons))
+        longest_first = rows[np.argsort(-campaign.plan.steps()[rows], kind="stable")]
+        runner.simulate("Audit in OpenSees", "opensees", reruns, longest_first)

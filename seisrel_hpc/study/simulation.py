@@ -1,65 +1,51 @@
-"""What a worker does: analyse the rows of a batch, and write each one as it ends."""
+"""What a worker does: have the rows of a batch analysed, and write each one as it ends."""
 
-import time
-import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from seisrel_hpc.engines.protocol import Engine, Outcome, Status
-from seisrel_hpc.store.layout import Layout
-from seisrel_hpc.store.results import Store
-from seisrel_hpc.store.shards import ShardWriter
-from seisrel_hpc.study.engines import make_engine
-from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.engines.protocol import Outcome, Status
+from seisrel_hpc.parallel.guard import ATTEMPTS, Casualty, Guard, Recipe
+from seisrel_hpc.parallel.work import Do, Interrupted
+from seisrel_hpc.store.writers import Writers
+from seisrel_hpc.study.logs import FailureLog
 
 
 @dataclass(frozen=True)
 class Simulation:
-    plan: Plan
-    engine: str
-    timeout: float
-    store: Store
-    layout: Layout
+    recipe: Recipe
+    """Its function turns a row into an Outcome."""
+    writers: Writers
+    folder: Path
 
     @contextmanager
-    def open(self, rank: int) -> Iterator[Callable[[np.ndarray], None]]:
-        engine = make_engine(self.engine, self.timeout)
-        if self.engine == "native":
-            engine.prepare()
-        writer = self.store.writer(self.layout, f"rank{rank}")
-        # The last digits of a threaded BLAS depend on its number of threads.
-        with threadpool_limits(1), closing(writer):
-            yield lambda rows: self._do(engine, writer, rows)
+    def open(self, team: Any) -> Iterator[Do]:
+        writer, log = self.writers.open(team), FailureLog(self.folder)
 
-    def _do(self, engine: Engine, writer: ShardWriter, rows: np.ndarray) -> None:
-        for row in rows.tolist():
-            outcome = analyse(engine, self.plan, row)
-            if outcome.message:
-                log = self.store.folder / "logs" / f"case-{row}.log"
-                log.parent.mkdir(exist_ok=True)
-                log.write_text(outcome.message + "\n", encoding="utf-8")
-            values = {f"responses/{name}": value for name, value in outcome.responses.items()}
-            for name in ("seconds", "time_reached", "retries"):
-                values[f"diagnostics/{name}"] = getattr(outcome, name)
-            writer.write(row, outcome.status, values)
-        writer.sync()
+        def do(rows: list[int], interrupted: Interrupted) -> None:
+            for row, result in guard.run(rows, interrupted):
+                outcome = _lost(result) if isinstance(result, Casualty) else result
+                if outcome.message:
+                    log.write(row, outcome.message)
+                writer.write(row, outcome.status, _values(outcome))
+
+        with closing(Guard(self.recipe)) as guard:
+            yield do
+        writer.close()  # Not after a failure: it may be collective, and would wait for ever.
 
 
-def analyse(engine: Engine, plan: Plan, row: int) -> Outcome:
-    """An exception ends this case as ``error``, and costs no other."""
-    start = time.perf_counter()
-    try:
-        case = plan.case(row)
-        setting_up = time.perf_counter() - start
-        (outcome,) = engine.run([case])
-    except (OSError, MemoryError):
-        raise  # The machine is at fault, not the case, which stays pending for the next run.
-    except Exception:
-        return Outcome(
-            Status.error, np.nan, {}, 0, time.perf_counter() - start, traceback.format_exc()
-        )
-    return replace(outcome, seconds=outcome.seconds + setting_up)
+def _lost(casualty: Casualty) -> Outcome:
+    fate = "" if casualty.hung else f"The case was set aside after {ATTEMPTS} attempts.\n"
+    status = Status.timed_out if casualty.hung else Status.error
+    return Outcome(status, np.nan, {}, 0, np.nan, f"{casualty.cause}\n{fate}{casualty.log}")
+
+
+def _values(outcome: Outcome) -> dict[str, Any]:
+    values: dict[str, Any] = {f"responses/{k}": value for k, value in outcome.responses.items()}
+    for name in ("seconds", "time_reached", "retries"):
+        values[f"diagnostics/{name}"] = getattr(outcome, name)
+    return values

@@ -5,19 +5,20 @@ and y, and its resultant is their root sum of squares.
 """
 
 from dataclasses import dataclass, fields
-from math import ceil
+from typing import Any
 
 import dask
-import dask.array as da
-import h5py
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.risk.fitting import SUMS, log_terms
+from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.audit import YIELDED
 
 BLOCK_ROWS = 65536
 PLOTTED_CASES = 4000
+THREADS: dict[str, Any] = {"scheduler": "threads", "num_workers": 4}
+"""More threads would only hold more blocks: HDF5 reads one at a time."""
 
 
 @dataclass(frozen=True)
@@ -51,25 +52,29 @@ _COLUMNS = (
 )
 
 
-def tally(file: h5py.File, shape: tuple[int, int], thresholds: np.ndarray) -> Tally:
-    """``shape`` is the number of designs and of records; ``thresholds`` rise."""
-    arrays = [
-        da.from_array(file[path], (BLOCK_ROWS, *file[path].shape[1:]), name=False, lock=True)
-        for path in _COLUMNS
-    ]
-    stride = ceil(len(file["status"]) / PLOTTED_CASES)
+def tally(
+    store: Store, shape: tuple[int, int], thresholds: np.ndarray, on: dict[str, Any] = THREADS
+) -> Tally:
+    """``shape`` is the number of designs and of records; ``thresholds`` rise.
+
+    ``on`` holds the arguments of Dask's ``compute``. The blocks and the order of their sums are
+    fixed, so the result is the same to the last bit wherever it is computed.
+    """
+    rows = store.layout().rows
     parts = [
-        dask.delayed(_block)(dict(zip(_COLUMNS, blocks, strict=True)), shape, thresholds, stride)
-        for blocks in zip(*(array.to_delayed().ravel() for array in arrays), strict=True)
+        dask.delayed(_block)(store, slice(start, start + BLOCK_ROWS), shape, thresholds, rows)
+        for start in range(0, rows, BLOCK_ROWS)
     ]
     while len(parts) > 1:
         parts = [dask.delayed(_combine)(parts[i : i + 4]) for i in range(0, len(parts), 4)]
-    return parts[0].compute(scheduler="threads")
+    return parts[0].compute(**on)
 
 
 def _block(
-    columns: dict[str, np.ndarray], shape: tuple[int, int], thresholds: np.ndarray, stride: int
+    store: Store, window: slice, shape: tuple[int, int], thresholds: np.ndarray, rows: int
 ) -> Tally:
+    with store.open() as file:
+        columns = {path: file[path][window] for path in _COLUMNS}
     status, design, record = (np.asarray(columns[path], int) for path in _COLUMNS[:3])
     statuses = np.zeros((*shape, len(Status)), int)
     np.add.at(statuses, (design, record, status), 1)
@@ -94,6 +99,8 @@ def _block(
     np.add.at(histogram, (design[:, None], np.arange(levels), bins), 1)
     largest = np.zeros((shape[0], levels + 1))
     np.maximum.at(largest, design, np.c_[resultants, columns["responses/isolator_resultant"][done]])
+    # At random, because a plan can be periodic.
+    plotted = np.random.default_rng(window.start).random(len(design)) < PLOTTED_CASES / rows
     return Tally(
         statuses=statuses,
         sums=sums,
@@ -101,7 +108,7 @@ def _block(
         events=events,
         seconds=np.nansum(columns["diagnostics/seconds"]),
         largest=largest,
-        plotted=np.c_[design, demands.reshape(-1, 2 * levels)][::stride],
+        plotted=np.c_[design, demands.reshape(-1, 2 * levels)][plotted],
     )
 
 

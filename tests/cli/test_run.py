@@ -1,27 +1,19 @@
 """Whole runs, through real MPI, HDF5, Dask and OpenSees."""
 
-import contextlib
 import os
 import pty
 import shutil
-import signal
 import subprocess
-import sys
 import termios
-import time
-from pathlib import Path
 
 import h5py
 import numpy as np
-import psutil
 import pytest
 from pytest import approx
 
 from seisrel_hpc.store.results import Store
-from tests.campaigns import SEISREL, seisrel, stored_bytes, summary, table, write_small_job
-
-MPIEXEC = Path(sys.executable).with_name("mpiexec.gforker")
-SHARED_MEMORY = os.environ | {"UCX_TLS": "self,sm"}
+from seisrel_hpc.study.logs import FailureLog
+from tests.campaigns import MPIEXEC, SEISREL, seisrel, stored_bytes, summary, table, write_small_job
 
 
 @pytest.fixture(scope="module")
@@ -79,21 +71,30 @@ def test_one_worker_gives_the_same_bits_and_a_terminal_gets_a_bar(job, first, tm
 
 
 def test_three_workers_under_a_launcher_give_the_same_bits(job, first, tmp_path):
-    seisrel("run", job, "--out", tmp_path, before=(MPIEXEC, "-n", "4"), env=SHARED_MEMORY)
+    seisrel("run", job, "--out", tmp_path, before=(MPIEXEC, "-n", "4"))
     assert Store(tmp_path).provenance()["runs"][0]["workers"] == 3
     assert stored_bytes(tmp_path) == stored_bytes(first[0])
 
 
 def test_bad_input_under_a_launcher_ends_every_rank(job, tmp_path):
     arguments = ("run", job, "--out", tmp_path / "out", "--set", "seed=-1")
-    done = seisrel(*arguments, status=2, before=(MPIEXEC, "-n", "3"), env=SHARED_MEMORY)
+    done = seisrel(*arguments, status=2, before=(MPIEXEC, "-n", "3"))
     assert done.stderr.count("seed = -1") == 1
 
 
-def test_copies_that_are_each_alone_are_refused(job, tmp_path):
-    environment = SHARED_MEMORY | {"SLURM_STEP_NUM_TASKS": "4"}
-    done = seisrel("run", job, "--out", tmp_path / "out", status=2, env=environment)
-    assert "each is alone" in done.stderr
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"SLURM_STEP_NUM_TASKS": "4"},
+        {"OMPI_COMM_WORLD_SIZE": "4"},
+        {"PMI_SIZE": "4"},
+        {"OMPI_COMM_WORLD_SIZE": "4", "PMIX_RANK": "0"},
+    ],
+)
+def test_copies_that_are_each_alone_are_refused(job, tmp_path, variables):
+    """Pitfall 9."""
+    done = seisrel("run", job, "--out", tmp_path / "out", status=2, env=os.environ | variables)
+    assert "srun --mpi=pmi2" in done.stderr
     assert not (tmp_path / "out").exists()
 
 
@@ -127,40 +128,30 @@ def test_a_run_with_no_success_fails_but_still_reports(job, tmp_path):
     assert "timed_out" in (tmp_path / "logs" / "case-0.log").read_text()
 
 
-def started(arguments, out, finished):
-    """A run that is under way, with more than this many cases stored."""
-    run = psutil.Popen([*SEISREL, *map(str, arguments)], stderr=subprocess.PIPE, text=True)
-    while not Store(out).exists() or np.count_nonzero(Store(out).status()) <= finished:
-        assert run.poll() is None, run.stderr.read()
-        time.sleep(0.05)
-    return run
+def test_retry_reruns_the_failed_cases_alone(job, first, tmp_path):
+    out, failed = shutil.copytree(first[0], tmp_path / "out"), [3, 40, 41]
+    with h5py.File(out / "results.h5", "r+") as file:
+        file["status"][failed] = [3, 4, 5]
+        file["responses/drift"][failed] = np.nan
+        file["diagnostics/seconds"][:] = -1
+    FailureLog(out).write(41, "the process exited with status 3\nits last words")
+    shown = seisrel("status", out).stdout
+    assert "1 not_converged, 1 timed_out, 1 error\n    1 error: the process exited with" in shown
+    assert "3 to run" in seisrel("run", job, "--out", out, "--retry").stderr
+    assert stored_bytes(out) == stored_bytes(first[0])
+    with h5py.File(out / "results.h5") as file:
+        assert np.flatnonzero(file["diagnostics/seconds"][:] > 0).tolist() == failed
+    assert not list(out.glob("logs/*"))
 
 
-def test_interrupted_runs_resume_to_the_same_bits(job, tmp_path):
-    """Ctrl-C, then the death of a worker, then kill -9 of the command itself."""
-    slow = ("run", job, "-n", 2, "--set", "analysis.time_step=2e-4", "--out")
-    out, finished = tmp_path / "out", 0
-    for victim, number, status in (
-        (0, signal.SIGINT, 130),
-        (-1, signal.SIGKILL, 1),
-        (0, signal.SIGKILL, -9),
-    ):
-        run = started((*slow, out), out, finished)
-        family = [run, *run.children(recursive=True)]
-        for process in family:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                assert not [c for c in process.net_connections() if c.status == "LISTEN"]
-        family[victim].send_signal(number)
-        message = run.communicate(timeout=30)[1]
-        assert run.returncode == status
-        assert ("resume" in message or status < 0) and "Traceback" not in message
-        assert all(p.status() == "zombie" for p in psutil.wait_procs(family[1:], timeout=3)[1])
-        before, finished = finished, np.count_nonzero(Store(out).status())
-        assert before < finished < 72
-    assert "Stopped" in seisrel("status", out).stdout
-    seisrel("reduce", out)
-    assert "This report is partial" in (out / "report.html").read_text()
-    seisrel(*slow, out)
-    assert summary(out)["resumed_cases"] == finished
-    seisrel(*slow, tmp_path / "undisturbed")
-    assert stored_bytes(out) == stored_bytes(tmp_path / "undisturbed")
+def test_more_monte_carlo_samples_extend_the_store(job, tmp_path):
+    def run(folder, samples, **options):
+        sampling = f'sampling={{scheme="monte_carlo", samples={samples}}}'
+        return seisrel("run", job, "--out", tmp_path / folder, "--set", sampling, **options)
+
+    run("grown", 2)
+    assert "grows from 4 to 30" in run("grown", 15).stderr
+    assert summary(tmp_path / "grown")["resumed_cases"] == 4
+    run("whole", 15)
+    assert stored_bytes(tmp_path / "grown") == stored_bytes(tmp_path / "whole")
+    assert "sampling.samples was 15, not 14" in run("grown", 14, status=2).stderr

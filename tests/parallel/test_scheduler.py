@@ -5,33 +5,34 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisrel_hpc.errors import InputError, RunError
-from seisrel_hpc.parallel.launch import LocalPool
-from seisrel_hpc.parallel.ledger import Ledger
-from tests.campaigns import ROOT
+from seisrel_hpc.parallel.ledger import Ledger, WarmUp
+from seisrel_hpc.parallel.local import LocalPool
 from tests.parallel.tasks import Sleepers
-
-
-@pytest.fixture(autouse=True)
-def importable_tasks(monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
 
 
 @given(st.integers(0, 3000), st.integers(1, 40), st.lists(st.floats(0, 5), min_size=1))
 def test_ledger_hands_out_every_task_once(count, workers, costs):
-    ledger, given_out = Ledger(np.arange(count), workers), []
-    while len(batch := ledger.take()):
-        given_out += batch.tolist()
-        ledger.record(len(batch), len(batch) * costs[len(given_out) % len(costs)])
+    ledger, given_out, batch = Ledger(np.arange(count), workers), [], []
+    while batch := ledger.take(len(batch), len(batch) * costs[len(given_out) % len(costs)]):
+        given_out += batch
     assert given_out == list(range(count))
 
 
 def test_batches_grow_to_half_a_second_and_shrink_at_the_end():
-    ledger, sizes = Ledger(np.arange(1000), 2), []
-    while size := len(ledger.take()):
+    ledger, sizes = Ledger(np.arange(1000), 2), [0]
+    while size := len(ledger.take(sizes[-1], sizes[-1] / 128)):
         sizes.append(size)
-        ledger.record(size, size / 128)
-    assert sizes[:5] == [1, 4, 16, 64, 64]
+    assert sizes[1:6] == [1, 4, 16, 64, 64]
     assert sizes[-3:] == [1, 1, 1]
+    assert len(Ledger(np.arange(10**7), 10_000).take(128, 2.0)) == 5 * 64
+
+
+def test_one_worker_warms_each_host_before_the_others_start():
+    warm_up = WarmUp("master's")
+    hosts = ["master's", "a", "a", "master's", "b", "a"]
+    assert [warm_up.arrived(*pair) for pair in enumerate(hosts)] == [[0], [1], [], [3], [4], []]
+    assert [warm_up.started(worker) for worker in (0, 1, 1, 4)] == [[], [2, 5], [], []]
+    assert warm_up.arrived(6, "a") == [6]
 
 
 def test_workers_share_the_tasks_and_no_rank_spins(tmp_path):

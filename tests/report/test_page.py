@@ -63,7 +63,7 @@ def test_the_answer_comes_first_and_says_when_there_is_none(folder):
 def test_report_is_rewritten_the_same_until_the_results_change(folder):
     before = (folder / "report.html").read_bytes()
     (folder / "report.html").unlink()
-    report_folder(folder)
+    report_folder(folder, print)
     assert (folder / "report.html").read_bytes() == before
     (folder / "results.h5").touch()
     assert saved_findings(folder) is None

@@ -1,23 +1,21 @@
-import json
-import os
-import socket
+import resource
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
 import pytest
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.store import lock, results, shards
+from seisrel_hpc.store import merge, results, shards
 from seisrel_hpc.store.layout import Column
 from seisrel_hpc.store.results import Store
 
 
-def new_store(folder):
+def new_store(folder, rows=20):
     store = Store(folder)
-    inputs = {"x": (np.arange(20.0), "m")}
-    store.create(
-        20, [Column("responses/y", (2,), "m")], ["pending", "done", "bad"], inputs, {"seed": 1}
-    )
+    inputs = {"x": (np.arange(float(rows)), "m")}
+    columns = [Column("responses/y", (2,), "m")]
+    store.create(rows, columns, ["pending", "done", "bad"], inputs, {"seed": 1})
     return store
 
 
@@ -26,12 +24,27 @@ def store(tmp_path):
     return new_store(tmp_path)
 
 
-def write(store, rows, name="a"):
-    writer = store.writer(store.layout(), name)
+@pytest.fixture
+def write(driver):
+    """Writes rows as one worker, and gives the new files."""
+    if driver == "mpio":
+        from mpi4py.MPI import COMM_SELF as team
+    else:
+        team = SimpleNamespace(rank=0, size=1)
+
+    def write(store, rows):
+        before = set(store.folder.glob("shards/*"))
+        writer = store.writers(np.array(rows), driver).open(team)
+        fill(writer, rows)
+        return sorted(set(store.folder.glob("shards/*")) - before)
+
+    return write
+
+
+def fill(writer, rows):
     for row in rows:
         writer.write(row, 1, {"responses/y": [row + 0.125, -row]})
     writer.close()
-    return sorted(store.folder.glob(f"shards/{name}*"))
 
 
 def stored(store):
@@ -39,20 +52,68 @@ def stored(store):
         return np.flatnonzero(file["status"]).tolist(), file["responses/y"][:, 0]
 
 
-def test_shards_merge_by_row_and_missing_is_nan(tmp_path, monkeypatch):
-    monkeypatch.setattr(shards, "FIRST_CAPACITY", 2)
-    monkeypatch.setattr(results, "CHUNK_ROWS", 8)
+def test_shards_merge_by_row_and_missing_is_nan(tmp_path, write, monkeypatch):
+    for module, name, value in (
+        (results, "CHUNK_ROWS", 8),
+        (shards, "BLOCK_SLOTS", 2),
+        (merge, "WINDOW_ROWS", 6),
+        (merge, "BATCH_BYTES", 60),
+    ):
+        monkeypatch.setattr(module, name, value)
     store = new_store(tmp_path)
-    assert len(write(store, [19, 3, 8]) + write(store, [0], "b")) == 3
-    assert np.flatnonzero(store.status()).tolist() == [0, 3, 8, 19]
+    (path,), _ = write(store, [19, 3, 8, 6, 18]), write(store, [0, 5, 3])
+    with h5py.File(path) as plain:
+        assert sorted(plain["records"]["row"]) == [3, 6, 8, 18, 19]
+    expected = [0, 3, 5, 6, 8, 18, 19]
+    assert np.flatnonzero(store.status()).tolist() == expected
+    with store.snapshot() as so_far:
+        assert (stored(so_far)[0], stored(store)[0]) == (expected, [])
     assert store.consolidate() == []
     rows, values = stored(store)
-    assert rows == np.flatnonzero(~np.isnan(values)).tolist() == [0, 3, 8, 19]
-    assert values[rows].tolist() == [0.125, 3.125, 8.125, 19.125]
+    assert rows == np.flatnonzero(~np.isnan(values)).tolist() == expected
+    assert values[rows].tolist() == [row + 0.125 for row in expected]
     assert [path.name for path in tmp_path.iterdir()] == ["results.h5"]
 
 
-def test_a_flipped_bit_costs_its_row_alone(store):
+@pytest.mark.parametrize("rows", [40, 4000])
+def test_files_grow_with_the_workers_and_not_with_the_rows(tmp_path, rows):
+    """At worst, one of four workers does all but three of the rows."""
+    store = new_store(tmp_path, rows)
+    writers = store.writers(np.arange(rows))
+    for rank, share in enumerate([[0], [1], [2], range(3, rows)]):
+        fill(writers.open(SimpleNamespace(rank=rank, size=4)), share)
+    assert len(list(tmp_path.glob("shards/*"))) == 5
+    assert store.status().all()
+
+
+def test_2000_shards_are_read_with_256_descriptors(tmp_path):
+    store = new_store(tmp_path, 2000)
+    writers = store.writers(np.arange(2000))
+    for rank in range(2000):
+        fill(writers.open(SimpleNamespace(rank=rank, size=2000)), [rank])
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, limits[1]))
+    try:
+        assert store.consolidate() == []
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    assert np.array_equal(stored(store)[1], np.arange(2000) + 0.125)
+
+
+def test_a_store_grows_and_forgets_without_touching_other_rows(store, write):
+    write(store, [2, 19])
+    store.consolidate()
+    write(store, [7])
+    store.extend(30, {"x": (np.arange(30.0), "m")}, {"more": True})
+    write(store, [29])
+    store.consolidate()
+    store.forget(np.array([19]))
+    rows, values = stored(store)
+    assert rows == np.flatnonzero(~np.isnan(values)).tolist() == [2, 7, 29]
+    assert store.provenance() == {"seed": 1, "more": True}
+
+
+def test_a_flipped_bit_costs_its_row_alone(store, write):
     (path,) = write(store, [1, 2, 3])
     path.write_bytes(
         path.read_bytes().replace(np.float64(2.125).tobytes(), np.float64(2.25).tobytes())
@@ -61,15 +122,33 @@ def test_a_flipped_bit_costs_its_row_alone(store):
     assert stored(store)[0] == [1, 3]
 
 
-def test_a_truncated_or_foreign_shard_is_set_aside(store, tmp_path):
-    (cut,), _ = write(store, [1]), write(store, [2], "b")
+def test_a_shard_that_is_cut_short_keeps_the_rows_before_the_cut(store, write):
+    (path,) = write(store, [1, 2, 3])
+    content = path.read_bytes()
+    path.write_bytes(content[: content.index(np.float64(3.125).tobytes()) + 4])
+    assert "is cut short and has 1 damaged rows" in store.consolidate()[0]
+    assert stored(store)[0] == [1, 2]
+
+
+def test_damage_anywhere_in_a_shard_never_gives_a_wrong_row(store, write):
+    (path,) = write(store, [1, 2, 3])
+    content, layout, random = path.read_bytes(), store.layout(), np.random.default_rng(0)
+    for place in random.choice(np.flatnonzero(np.frombuffer(content, "u1")), 150):
+        path.write_bytes(content[:place] + bytes([content[place] ^ 0x10]) + content[place + 1 :])
+        for records, status in shards.ShardReader(path, layout):
+            assert np.array_equal(records["column0"][:, 0], records["row"] + 0.125)
+            assert (status == 1).all()
+
+
+def test_an_unreadable_or_foreign_shard_is_set_aside(store, write, tmp_path):
+    (cut,), _ = write(store, [1]), write(store, [2])
     cut.write_bytes(cut.read_bytes()[:500])
-    write(new_store(tmp_path / "other"), [5], "c")[0].rename(cut.with_name("c.h5"))
+    write(new_store(tmp_path / "other"), [5])[0].rename(cut.with_name("c.h5"))
     assert len(store.consolidate()) == len(list(tmp_path.glob("shards/*.damaged"))) == 2
     assert stored(store)[0] == [2]
 
 
-def test_a_failed_merge_loses_nothing(store, monkeypatch):
+def test_a_failed_merge_loses_nothing(store, write, monkeypatch):
     write(store, [4])
     before = store.path.read_bytes()
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
@@ -88,20 +167,3 @@ def test_a_newer_or_damaged_store_is_refused(store):
     store.path.write_bytes(store.path.read_bytes()[:900])
     with pytest.raises(InputError, match="cannot be read"):
         store.status()
-
-
-def test_a_second_run_is_refused_but_a_dead_one_is_not_in_the_way(tmp_path):
-    with (
-        lock.exclusive(tmp_path),
-        pytest.raises(InputError, match="in use"),
-        lock.exclusive(tmp_path),
-    ):
-        pass
-    path = tmp_path / lock.NAME
-    path.write_text(json.dumps([socket.gethostname(), os.getpid(), "an earlier process"]))
-    with lock.exclusive(tmp_path):
-        assert str(os.getpid()) in lock.holder(tmp_path)
-    path.write_text(json.dumps(["another host", 1, "1"]))
-    assert lock.holder(tmp_path)
-    os.utime(path, (0, 0))
-    assert lock.holder(tmp_path) is None

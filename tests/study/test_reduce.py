@@ -9,7 +9,7 @@ from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.risk import JointLognormal
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study import storage, tally
+from seisrel_hpc.study import resuming, tally
 from seisrel_hpc.study.audit import differences
 from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.cautions import cautions
@@ -155,12 +155,12 @@ def test_uplift_of_uncoupled_bearings_in_opensees_draws_a_warning(tmp_path):
 
 def test_a_store_refuses_a_cut_or_changed_records(tmp_path):
     job, store = load_job(write_small_job(tmp_path)), Store(tmp_path / "out")
-    storage.begin_run(store, prepare(job), 1)
+    resuming.begin_run(store, prepare(job), 1)
     before = store.path.read_bytes()
     with pytest.raises(InputError, match="72 cases, not 5"):
-        storage.begin_run(store, prepare(job, 5), 1)
+        resuming.begin_run(store, prepare(job, 5), 1)
     for path in tmp_path.glob("records/*UP.AT2"):
         path.write_text(path.read_text().replace("E-02", "E-03"))
     with pytest.raises(InputError, match="files have changed"):
-        storage.begin_run(store, prepare(job), 1)
+        resuming.begin_run(store, prepare(job), 1)
     assert store.path.read_bytes() == before

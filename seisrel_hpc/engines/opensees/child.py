@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from seisrel_hpc.engines.opensees import analysis
-from seisrel_hpc.parallel.processes import adopt_orphans, signal_when_orphaned
+from seisrel_hpc.processes import adopt_orphans, signal_when_orphaned
 
 _REQUESTS: dict[str, Callable[..., Any]] = {
     "version": analysis.version,
@@ -52,8 +52,8 @@ def _wait_for_descendants(held_by_all: int) -> int:
 def main() -> None:
     os.chdir(sys.argv[1])
     parent, request, arguments = pickle.load(sys.stdin.buffer)
-    signal.signal(signal.SIGTERM, lambda *_: os.killpg(0, signal.SIGKILL))
-    signal_when_orphaned(signal.SIGTERM)
+    signal.signal(signal.SIGHUP, lambda *_: os.killpg(0, signal.SIGKILL))
+    signal_when_orphaned(signal.SIGHUP)
     adopt_orphans()
     if os.getppid() != parent:
         sys.exit(1)

@@ -17,6 +17,8 @@ from seisrel_hpc.engines.opensees.solver import Solver
 from seisrel_hpc.engines.protocol import Case, Outcome, Status
 from seisrel_hpc.errors import InputError, RunError
 from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.processes import child_environment
+from seisrel_hpc.stopping import sheltering_children
 
 GRACE = 20.0
 """Seconds past the deadline after which a child that has not stopped by itself is killed."""
@@ -58,17 +60,15 @@ class OpenSeesEngine:
             yield outcome
 
     def _call(self, request: str, *arguments: Any) -> Any:
-        # OpenSeesPy embeds an MPICH of its own, which must not find our launcher.
-        environment = {k: v for k, v in os.environ.items() if not k.startswith(("PMI_", "PMIX_"))}
         with tempfile.TemporaryDirectory(prefix="seisrel-") as folder:
             log, reply = Path(folder, "log"), Path(folder, "reply")
-            with log.open("wb") as output:
+            with log.open("wb") as output, sheltering_children():
                 child = subprocess.Popen(
                     [sys.executable, "-P", "-m", "seisrel_hpc.engines.opensees.child", folder],
                     stdin=subprocess.PIPE,
                     stdout=output,
                     stderr=output,
-                    env=environment | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+                    env=child_environment(),  # OpenSeesPy embeds an MPICH of its own.
                     process_group=0,
                 )
             try:

@@ -1,0 +1,17 @@
+"""Under a launcher, rank 0 carries out a command and the other ranks work for it."""
+
+from collections.abc import Callable
+
+from seisrel_hpc.parallel.launcher import launched_ranks, refuse_foreign_launcher
+from seisrel_hpc.parallel.work import Pool
+
+
+def as_master(command: Callable[[Pool | None], int]) -> int:
+    """The command is given the launcher's ranks, or None if there is no launcher."""
+    if not (launched := launched_ranks()):
+        return command(None)
+    refuse_foreign_launcher()
+    from seisrel_hpc.parallel.world import joined
+
+    with joined(launched) as master:
+        return command(master) if master else 0

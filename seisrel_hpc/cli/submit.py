@@ -1,0 +1,72 @@
+"""The ``submit`` command."""
+
+import shlex
+import shutil
+from argparse import Namespace
+from pathlib import Path
+
+from seisrel_hpc.cli.jobs import load
+from seisrel_hpc.cli.terminal import duration, print_warnings
+from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.parallel import slurm
+from seisrel_hpc.store.files import write_text
+from seisrel_hpc.store.lock import Part, running
+from seisrel_hpc.study.allocation import Wishes, allocate
+from seisrel_hpc.study.batch_script import batch_script
+from seisrel_hpc.study.campaign import prepare
+from seisrel_hpc.study.estimate import estimate
+from seisrel_hpc.study.profile import load_profile
+from seisrel_hpc.study.run import Request, refuse_early
+
+
+def submit(options: Namespace) -> int:
+    source, profile = load(options), load_profile(options.profile)
+    out = (options.out or Path("out", options.job.stem)).absolute()
+    if options.retry and options.array > 1:
+        raise InputError("--retry cannot go with --array, since its tasks start at different times")
+    if not options.dry_run:
+        if not shutil.which("sbatch"):
+            raise InputError("sbatch was not found; use a cluster's login node, or add --dry-run")
+        refuse_early(Request(source, options.cases, out, Part(), options.retry))
+        if owners := running(out):
+            raise InputError(f"{out}: is in use by {owners[0].name}; wait for that run to end")
+    campaign = prepare(source, options.cases)
+    wishes = Wishes(options.workers, options.nodes, options.time, options.array)
+    size = allocate(estimate(campaign), wishes, profile, slurm.partition(profile.partition))
+    script = batch_script(options.job, _run_arguments(options, out), size, profile)
+    if options.dry_run:
+        print(script, end="")
+        return 0
+    print_warnings(campaign.description["warnings"])
+    out.mkdir(parents=True, exist_ok=True)
+    write_text(out / "job.sbatch", script)
+    jobs = _queue(out / "job.sbatch", size.parts)
+    each = f"an array of {size.parts} and its reduction, each " if size.parts > 1 else ""
+    print(
+        f"Submitted {' and '.join(jobs)}: {each}{size.ranks} ranks on {size.nodes} nodes for "
+        f"{duration(60 * size.minutes)}\nProgress: seisrel status {shlex.quote(str(out))}\n"
+        f"To cancel: scancel {' '.join(jobs)}"
+    )
+    return 0
+
+
+def _run_arguments(options: Namespace, out: Path) -> list[str]:
+    flags = {name: getattr(options, name) for name in ("records", "engine", "cases", "audit")}
+    return [
+        f"--out={out}",
+        *(f"--{name}={value}" for name, value in flags.items() if value is not None),
+        *(f"--set={setting}" for setting in options.set),
+        *(["--retry"] if options.retry else []),
+    ]
+
+
+def _queue(script: Path, parts: int) -> list[str]:
+    jobs: list[str] = []
+    try:
+        if parts == 1:
+            return [slurm.sbatch(script)]
+        jobs.append(slurm.sbatch(script, f"--array=1-{parts}"))
+        return [*jobs, slurm.sbatch(script, f"--dependency=afterany:{jobs[0]}")]
+    except RunError as error:
+        queued = f". Array {jobs[0]} is queued without its reduction" if jobs else ""
+        raise InputError(f"{error}\nSlurm refused {script}; check the profile{queued}") from None

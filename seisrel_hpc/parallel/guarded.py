@@ -1,0 +1,54 @@
+"""The child of a Guard. Its output goes to a log, which holds only the current task's."""
+
+import contextlib
+import faulthandler
+import os
+import pickle
+import resource
+import signal
+import sys
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from seisrel_hpc.errors import RunError, explained
+from seisrel_hpc.parallel.guard import Casualty, Recipe
+from seisrel_hpc.processes import resident_bytes, signal_when_orphaned
+
+WORN_OUT = 0.8
+"""The share of the memory limit at which the process is replaced, between two tasks."""
+
+
+def serve(pipe: Connection) -> None:
+    recipe: Recipe = pipe.recv()
+    do = pickle.loads(recipe.start)()
+    pipe.send(None)
+    while True:
+        for task in pipe.recv():
+            os.ftruncate(sys.stderr.fileno(), 0)
+            result = do(task)
+            worn_out = resident_bytes(os.getpid()) > WORN_OUT * recipe.memory
+            pipe.send((result, worn_out))
+            if worn_out:
+                return
+
+
+def main(descriptor: int, parent: int) -> None:
+    signal_when_orphaned(signal.SIGKILL)
+    if os.getppid() != parent:
+        return
+    faulthandler.enable()
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    pipe = Connection(descriptor)
+    # When the node runs out of memory, this process is to be killed, and not its rank.
+    with contextlib.suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    try:
+        serve(pipe)
+    except Casualty as casualty:
+        pipe.send(casualty)
+    except OSError as error:  # The machine is at fault, and the task stays to be done.
+        pipe.send(RunError(explained(error)))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,135 @@
+"""Starting a run in a folder: a new store, or the same job's store taken up again."""
+
+import platform
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from seisrel_hpc import __version__
+from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.store.results import Store
+from seisrel_hpc.study import logs
+from seisrel_hpc.study.campaign import Campaign
+from seisrel_hpc.study.fields import shown
+from seisrel_hpc.study.job import fingerprints, simulation_part
+from seisrel_hpc.study.plan import COLUMN_UNITS, Plan
+from seisrel_hpc.study.schema import Job
+from seisrel_hpc.study.storage import STATUSES, audit_store, columns, stored_job
+
+FAILURES = (Status.not_converged, Status.timed_out, Status.error)
+_PACKAGES = ("numpy", "scipy", "numba", "openseespy", "mpi4py", "h5py", "dask")
+
+
+def refuse_other_job(store: Store, job: Job) -> None:
+    """The quick half of the check, which needs no records."""
+    if not store.exists():
+        return
+    stored = stored_job(store)
+    old, new = simulation_part(stored), simulation_part(job)
+    changed = [key for key in old | new if old.get(key) != new.get(key)]
+    if job.sampling.extensible and job.sampling.samples > stored.sampling.samples:
+        changed.remove("sampling.samples")
+    if changed:
+        key = changed[0]
+        others = f", and {len(changed) - 1} more settings differ" if len(changed) > 1 else ""
+        raise _other_job(
+            store, f"{key} was {shown(old.get(key))}, not {shown(new.get(key))}{others}"
+        )
+
+
+def begin_run(store: Store, campaign: Campaign, workers: int, retry: bool = False) -> list[str]:
+    """Create the store, or take up an earlier run. No other may be at work. Returns notices."""
+    plan, provenance = campaign.plan, _provenance(campaign)
+    inputs = {name: (values, COLUMN_UNITS.get(name, "")) for name, values in plan.columns.items()}
+    run = {"started": datetime.now(UTC).isoformat(timespec="seconds"), "workers": workers}
+    run |= {"resumed_cases": 0, "versions": _versions()}
+    if not store.exists():
+        store.create(len(plan), columns(plan), STATUSES, inputs, provenance | {"runs": [run]})
+        return []
+    stored = _matching_rows(store, campaign)
+    notices = _forget_failures(store) if retry else []
+    run["resumed_cases"] = int(np.count_nonzero(store.status()))
+    provenance["runs"] = [*store.provenance()["runs"], run]
+    if stored == len(plan):
+        return notices + store.consolidate(provenance)
+    notices += store.consolidate()
+    store.extend(len(plan), inputs, provenance)
+    return [*notices, f"The store grows from {stored} to {len(plan)} cases."]
+
+
+def join_run(store: Store, campaign: Campaign) -> None:
+    """Check the store that other parts are filling, and leave it as it is."""
+    if (stored := _matching_rows(store, campaign)) != len(campaign.plan):
+        raise InputError(
+            f"{store.folder}: has {stored} cases, and cannot grow to {len(campaign.plan)} while "
+            "other parts are running; wait for them to end"
+        )
+
+
+def _provenance(campaign: Campaign) -> dict[str, Any]:
+    source = campaign.source
+    return {
+        "job": source.job.model_dump(mode="json"),
+        "job_text": source.text,
+        "seed": source.job.seed,
+        "fingerprints": fingerprints(source.job),
+        "checksums": {"job": source.checksums, "records": _record_checksums(campaign.plan)},
+        "description": campaign.description,
+    }
+
+
+def _record_checksums(plan: Plan) -> list[list[str]]:
+    return [list(pair) for recording in plan.recordings.values() for pair in recording.checksums]
+
+
+def _matching_rows(store: Store, campaign: Campaign) -> int:
+    """How many rows the store has. They must be the plan, or the start of one that may grow."""
+    refuse_other_job(store, campaign.job)
+    plan, stored = campaign.plan, store.layout().rows
+    grows = campaign.job.sampling.extensible and stored < len(plan)
+    if stored != len(plan) and not grows:
+        raise _other_job(store, f"it has {stored} cases, not {len(plan)}")
+    old = [checksum for _, checksum in store.provenance()["checksums"]["records"]]
+    new = [checksum for _, checksum in _record_checksums(plan)]
+    if old != new and not (grows and bool(old) == bool(new) and set(old) <= set(new)):
+        raise _other_job(store, "it used other records, or their files have changed")
+    with store.open() as file:
+        for name, column in plan.columns.items():
+            kept, values = file["cases"][name][:], column[:stored]
+            # Another processor may round a spectrum differently in the last digits.
+            near = values.dtype.kind == "f" and np.allclose(kept, values, rtol=1e-9, atol=0)
+            if not near and not np.array_equal(kept, values):
+                raise _other_job(store, f"its cases differ in {name}")
+    return stored
+
+
+def _forget_failures(store: Store) -> list[str]:
+    notices = []
+    for kept, what in ((store, "cases"), (audit_store(store), "audits")):
+        if kept.exists():
+            notices += kept.consolidate()
+            if len(rows := np.flatnonzero(np.isin(kept.status(), FAILURES))):
+                kept.forget(rows)
+                logs.clear(kept.folder)
+                notices.append(f"Retrying {len(rows)} failed {what}.")
+    return notices or ["Nothing has failed, so there is nothing to retry."]
+
+
+def _other_job(store: Store, difference: str) -> InputError:
+    return InputError(
+        f"{store.folder}: holds a different job ({difference}); choose another --out folder, or "
+        "remove this one"
+    )
+
+
+def _versions() -> dict[str, str]:
+    versions = {"seisrel-hpc": __version__, "python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            versions[package] = "not installed"
+    return versions
