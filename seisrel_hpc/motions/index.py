@@ -30,6 +30,7 @@ _OPTIONAL = {
     "vs30": "vs30(?:ms)?",
 }
 """Each column's spellings, less blanks and punctuation."""
+_RANGES = {"magnitude": (0, 10), "distance_km": (0, 20_000), "vs30": (20, 6000)}
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,11 @@ def read_index(path: Path, reading: Reading, stated: Stated) -> list[Row]:
             recordings.append(Row(where, row.get("id") or x.stem, x, y, z, own, _facts(given)))
             unread += [
                 f"`{given[name][:20]}` ({name}, line {line})"
-                for name in ("magnitude", "distance_km", "vs30")
-                if name in given and number(given[name]) is None
+                for name in _RANGES
+                if name in given and _fact(given, name) is None
             ]
     if unread:
-        reading.notices.append(f"{path.name}: not numbers, so not used: {some(unread)}.")
+        reading.notices.append(f"{path.name}: not plausible numbers, so not used: {some(unread)}.")
     return recordings
 
 
@@ -76,11 +77,14 @@ def _stated(row: dict[str, str], where: str, default: Stated) -> Stated:
     return Stated(row.get("units", default.units), dt, where)
 
 
+def _fact(row: dict[str, str], name: str) -> float | None:
+    value, (least, most) = number(row.get(name, "")), _RANGES[name]
+    return value if value is not None and least <= value <= most else None
+
+
 def _facts(row: dict[str, str]) -> Facts:
-    magnitude, distance, vs30 = (
-        number(row.get(n, "")) for n in ("magnitude", "distance_km", "vs30")
-    )
-    return Facts(row.get("event", ""), "", magnitude, distance and 1000 * distance, vs30)
+    magnitude, distance, vs30 = (_fact(row, name) for name in _RANGES)
+    return Facts(row.get("event", ""), "", magnitude, distance and round(1000 * distance, 6), vs30)
 
 
 def _table(path: Path, text: str) -> tuple[dict[str, int], list[tuple[int, list[str]]]]:

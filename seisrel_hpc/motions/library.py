@@ -221,7 +221,7 @@ def _recording(group: Group) -> Recording:
 
 
 def _known(*values: float | None) -> float | None:
-    """Flatfiles and headers write −999 for what they do not know."""
+    """Headers write −999 for what they do not know."""
     return next((value for value in values if value is not None and value >= 0), None)
 
 

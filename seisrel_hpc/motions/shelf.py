@@ -15,6 +15,7 @@ MOST_MEMBERS = 20_000
 MOST_UNPACKED = 1_000_000_000
 """Bytes, over all the archives of a library."""
 DEEPEST = 3
+LONGEST_NAME = 1000
 TIGHTEST = 200
 """The ratio to which a member of over a megabyte may be compressed. Records reach about 10."""
 
@@ -95,6 +96,8 @@ class Shelf:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries: dict[Path, zipfile.ZipInfo] = {}
             for entry in archive.infolist():
+                if len(entry.filename) > LONGEST_NAME:
+                    raise ValueError(f"a name is over {LONGEST_NAME} characters long")
                 name = entry.filename.replace("\\", "/")
                 parts = PurePosixPath(name.lstrip("/")).parts
                 if not parts or name.endswith("/") or any(map(_is_hidden, parts)):

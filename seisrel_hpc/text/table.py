@@ -12,13 +12,17 @@ from seisrel_hpc.errors import InputError
 from seisrel_hpc.text.numbers import number, words
 
 MOST_LINES = 2_000_000
+MOST_CELLS = 20_000_000
 LONGEST_LINE = 100_000
+MOST_TITLES = 300
 SAMPLED_LINES = 300
 BLANKS = " "
 
 _EMPTY = ' \t\xa0,;|"'
 _MISSING = r"[-+]?(?:nan|inf|infinity)\b|n/?a$|null$|none$|\*+$|#(?:n/a|[a-z/0]+[!?]|#+$)"
 _VALUE = re.compile(rf"[-+−]?[.,]?\d|{_MISSING}", re.I)
+_SOILED = re.compile(r"(?!dt\b)[^=:\d]{1,8}\d+[.,]\d\d+(?:[ED][-+]?\d+)?", re.I)
+"""A value with a stray mark or word before it."""
 _COMMENT = re.compile(rf'\s*"?(?!{_MISSING})(?:[#%!]|//)+', re.I)
 _ONLY_NUMBERS = re.compile(r'[-+−\d\s.,;|"EeDd]+')
 _UNIT = re.compile(r"[\[(].*[\])]|s|secs?|seconds|ms|g|gal|(?:[cm]?m|1)/\S+|%|-|y(?:ea)?rs?|", re.I)
@@ -66,8 +70,15 @@ def parse_table(text: str, path: Path) -> Table:
     rows = [(place, split(line, delimiter)) for place, line in content]
     rows = _body(rows, width, numeric, delimiter)
     above = [line for place, line in lines if place < rows[0][0]]
+    if len(above) > MOST_TITLES:
+        raise InputError(
+            f"{path}: line {rows[0][0]}: the numbers start after more than {MOST_TITLES} lines of "
+            "text; check that it is the right file"
+        )
     titles, header = _heading(above, delimiter, width)
     width = max(width, len(header))
+    if width * len(rows) > MOST_CELLS:
+        raise InputError(f"{path}: is over the limit of {MOST_CELLS:,} cells; shorten it")
     for place, cells in rows:
         if len(cells) > width or (delimiter == BLANKS and len(cells) < width):
             raise InputError(
@@ -180,8 +191,12 @@ def _body(
         return all(_VALUE.match(cell) for cell in cells if cell)
 
     def is_row(cells: list[str]) -> bool:
-        fits = len(cells) == width if delimiter == BLANKS else len(cells) > numeric[-1]
-        return fits and bool(_VALUE.match(cells[numeric[0]]))
+        if width == 1 and _SOILED.fullmatch(" ".join(cells)):
+            return True
+        if not (len(cells) == width if delimiter == BLANKS else len(cells) > numeric[-1]):
+            return False
+        lead, *rest = (cells[i] for i in numeric)
+        return bool(_VALUE.match(lead) or (_SOILED.fullmatch(lead) and only_values(rest)))
 
     first = next(i for i, (_, cells) in enumerate(rows) if is_row(cells))
     while first and only_values(rows[first - 1][1]):

@@ -145,7 +145,7 @@ def test_an_index_gives_units_step_and_facts(saved):
         1e4,
         None,
     )
-    assert "the last was taken" in library.notices[0]
+    assert "the last was taken" in library.notices[0] and "`-999`" in library.notices[1]
 
 
 def test_unnamed_columns_do_not_pair_without_an_index(saved):

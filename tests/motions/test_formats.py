@@ -60,7 +60,8 @@ def test_real_spectra_are_not_taken_for_records(shared):
 @pytest.mark.parametrize("name", SPECIMENS)
 def test_each_format_reads_as_editors_save_it(name):
     text = SPECIMENS[name]
-    for saved in (text, "\ufeff" + text.replace("\n", " \r\n"), "\n" + text.replace("\n", "\n\n")):
+    windows, spaced = "\ufeff" + text.replace("\n", " \r\n"), "\n" + text.replace("\n", "\n\n")
+    for saved in (text, windows, spaced, text.replace(" ", "\xa0")):
         trace = parsed(saved)[0]
         assert (trace.dt, trace.acceleration.tolist()) == (0.01, approx(SI))
 

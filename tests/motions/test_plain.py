@@ -35,6 +35,7 @@ def table(*columns):
         (HEADER + BODY).replace(",", ";").replace(".", ","),
         (HEADER + BODY).replace(",-", "-").replace(",", " ").replace("E", "D"),
         "Friuli 1976, Tolmezzo\nPGA = 29.4 cm/s2\n\n" + (HEADER + BODY).upper(),
+        "time （s）,acc （g）\n" + BODY,
         "time_s,accel_g\n" + BODY,
         "t,a\ns,g\n" + BODY,
         "# units: g\n" + BODY,
@@ -87,6 +88,11 @@ def test_a_column_of_unknown_meaning_is_reported():
     assert trace.cautions == ("the column `temperature` was not read",)
 
 
+def test_a_stray_blank_row_is_reported_where_no_clock_shows_that_nothing_is_lost():
+    (trace,) = parsed("0.1\n0.2\n\n0.3\n", Stated("g", 0.01))
+    assert "line 3" in trace.cautions[0]
+
+
 TIMES = np.arange(40) / 100
 WAVE = np.cos(30 * TIMES)
 
@@ -115,7 +121,7 @@ WAVE = np.cos(30 * TIMES)
         (table(TIMES, WAVE, np.sin(30 * TIMES) / 30), "column 3 is the integral of column 2"),
         (table(*[WAVE] * 5), "5 columns"),
         (table(TIMES), "runs like a clock"),
-        ("0.5\n", "no time step"),
+        ('acc\n0.5\n""\n0.2\n', "line 3: a sample is missing"),
     ],
     ids=lambda value: value[:24],
 )

@@ -80,8 +80,12 @@ def test_a_lone_comma_is_read_by_the_evidence(text, expected):
         ("0.0,\n0.1,0.5\n0.2,0.6\n", "line 1: column 2 is empty"),
         ("0.0 0.4\n0.1 0.5\n0.2\n", "line 3: .* 1 values"),
         ("3 0.01\n0.4\n0.5\n0.6\n", "line 1: .* 2 values"),
+        ("t,a\nca. 0.00,0.4\n0.1,0.5\n0.2,0.6\n", "line 2: .*`ca. 0.00`"),
+        ("a\n~0.45\n0.5\n0.6\n", "line 2: .*`~0.45`"),
+        ("title\n" * 301 + "1\n" * 400, "line 302: .* 300 lines"),
         ("only words\n", "no rows of numbers"),
     ],
+    ids=lambda value: value[:24],
 )
 def test_a_damaged_or_ambiguous_table_is_refused(text, message):
     with pytest.raises(InputError, match=f"t.csv: {message}|t.csv: holds {message}"):

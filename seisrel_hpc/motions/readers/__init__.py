@@ -41,7 +41,7 @@ def parse_traces(content: bytes, path: Path, stated: Stated | None = None) -> li
 
 
 def looks_like_record(head: bytes) -> bool:
-    text = decode(head)
+    text = decode(head).replace("\xa0", " ")
     return bool(seismic.detect(head)) or any(form.detect(text) for form in (*FORMATS, plain))
 
 
@@ -53,12 +53,14 @@ def _parse(content: bytes, path: Path, stated: Stated) -> list[Trace]:
         return peer_at2.read(text, path, stated)
     if seismic.detect(content):
         return seismic.read(content, path, stated)
-    head = text[:HEAD]
+    head = text[:HEAD].replace("\xa0", " ")
     if "\0" in head:
         raise InputError(
             f"{path}: is not text, miniSEED or SAC; unpack it, or save it as CSV if it is a "
             "spreadsheet"
         )
     check_length(text, path)
-    reader = next((form for form in FORMATS if form.detect(head)), plain)
-    return reader.read(text, path, stated)
+    for reader in FORMATS:
+        if reader.detect(head):
+            return reader.read(text.replace("\xa0", " "), path, stated)
+    return plain.read(text, path, stated)

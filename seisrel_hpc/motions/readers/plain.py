@@ -27,6 +27,8 @@ FEWEST_TO_JUDGE = 20
 """Samples below which a resemblance between columns, or to a count, may be chance."""
 
 _NAME_THEM = "name the columns in a row above them, as in `time (s), x (g), y (g), up (g)`"
+_EMPTY_CELL = '""'
+"""As CSV writers mark a missing value in a single column, apart from a blank row."""
 _ROW = re.compile(r'[-+−\d\s.,;|"EeDd]+')
 
 
@@ -39,6 +41,10 @@ def detect(text: str) -> bool:
 def read(text: str, path: Path, stated: Stated) -> list[Trace]:
     table = _titles_apart(parse_table(text, path))
     titles = Lines(path, table.titles + table.header * (table.width == 1))
+    if table.width == 1 and _EMPTY_CELL in (lines := text.split("\n")):
+        raise InputError(
+            f"{path}: line {lines.index(_EMPTY_CELL) + 1}: a sample is missing; restore it"
+        )
     labels = _labels(table)
     _refuse_other_quantities(table, labels, titles)
     columns = _accelerations(table, labels)
@@ -47,11 +53,7 @@ def read(text: str, path: Path, stated: Stated) -> list[Trace]:
         _refuse_integrals(table, values)
     _check_count(table, titles, values[columns[0]])
     dt, start = _clock(table, labels, titles, stated)
-    cautions = tuple(
-        f"the column `{name[:40]}` was not read"
-        for column, name in enumerate(table.header)
-        if labels[column].kind == "unknown" and column not in columns
-    )
+    cautions = _cautions(table, labels, columns, timed=start is not None)
     traces = []
     for column, samples in values.items():
         label = labels[column]
@@ -158,6 +160,21 @@ def _refuse_integrals(table: Table, values: dict[int, np.ndarray]) -> None:
                     f"{table.path}: column {second + 1} is the integral of column {first + 1}, so "
                     f"they are not both acceleration; {_NAME_THEM}"
                 )
+
+
+def _cautions(table: Table, labels: list[Label], read: list[int], timed: bool) -> tuple[str, ...]:
+    cautions = [
+        f"the column `{name[:40]}` was not read"
+        for column, name in enumerate(table.header)
+        if labels[column].kind == "unknown" and column not in read
+    ]
+    gaps = np.diff(table.lines)
+    if not timed and len(set(gaps)) > 1:
+        line = table.lines[np.argmax(gaps)] + 1
+        cautions.append(
+            f"blank rows such as line {line} were skipped; check that no sample is lost"
+        )
+    return tuple(cautions)
 
 
 def _check_count(table: Table, titles: Lines, samples: np.ndarray) -> None:

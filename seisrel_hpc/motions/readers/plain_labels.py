@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Literal
+from unicodedata import normalize
 
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.motions.readers.lines import LONGEST_HEADER_LINE, NUMBER, Lines
@@ -52,7 +53,7 @@ class Label:
 
 
 def column_label(written: str) -> Label:
-    name, units = _name_and_units(written[:LONGEST_HEADER_LINE])
+    name, units = _name_and_units(normalize("NFKC", written[:LONGEST_HEADER_LINE]))
     accelerates, subject = acceleration_unit(units), f"{name} {units}".strip().lower()
     for kind, pattern in _KINDS:
         if re.search(pattern, subject) and (kind == "spectrum" or not accelerates):

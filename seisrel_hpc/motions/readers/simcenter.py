@@ -18,7 +18,7 @@ _VERTICAL_DOF = 3
 
 def detect(text: str) -> bool:
     keys = r'"(?:data_[xyz]|dT|Events|timeSeries)"\s*:'
-    return text.lstrip().startswith("{") and bool(re.search(keys, text))
+    return "{" in text and bool(re.search(keys, text))
 
 
 def read(text: str, path: Path, stated: Stated) -> list[Trace]:
@@ -26,6 +26,8 @@ def read(text: str, path: Path, stated: Stated) -> list[Trace]:
         file = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}; download the file again") from None
+    if not isinstance(file, dict):
+        raise InputError(f"{path}: must hold one JSON object; save each record in its own file")
     refuse_by_name(path)
     if any(f"data_{axis}" in file for axis in "xyz"):
         traces = _record(file, path, stated)
@@ -49,15 +51,16 @@ def _event(
 ) -> list[Trace]:
     by_name = {str(series.get("name")): series for series in _tables(event, "timeSeries", path)}
     units = _units(event) or _units(file)
-    traces = []
+    traces, free = [], [1, 2, _VERTICAL_DOF]
     for pattern in _tables(event, "pattern", path):
         name, dof = str(pattern.get("timeSeries")), pattern.get("dof")
         if pattern.get("type") != "UniformAcceleration":
             continue
-        if name not in by_name or dof not in (1, 2, _VERTICAL_DOF):
+        if name not in by_name or dof not in free:
             raise InputError(
-                f"{path}: the pattern for `{name}` needs that series and a dof of 1 to 3"
+                f"{path}: the pattern for `{name}` needs that series and its own dof of 1 to 3"
             )
+        free.remove(dof)
         series = by_name[name]
         samples = _samples(series, "data", path)
         # SimCenter's own examples count one step more than they have samples.
