@@ -50,6 +50,16 @@ def test_every_real_file_gives_its_step_length_and_peak_whatever_its_name(shared
                 parse_traces(content, Path("a"))
 
 
+@pytest.mark.parametrize("name", ["knet/AOM0051801241951.UD", "afad_txt/20170720223109_4819.txt"])
+def test_distance_comes_from_the_headers_coordinates(shared, name):
+    from obspy.geodetics import gps2dist_azimuth
+
+    # Copied from the two headers. ObsPy's ellipsoid differs from a sphere by under 0.5%.
+    places = {"k": (41.0, 142.5, 41.2948, 141.1972), "a": (36.9198, 27.4435, 37.0313, 27.9712)}
+    trace = parse_traces(shared(f"data/formats/{name}").read_bytes(), Path("a"))[0]
+    assert trace.facts.distance == approx(gps2dist_azimuth(*places[name[0]])[0], rel=5e-3)
+
+
 def test_real_spectra_are_not_taken_for_records(shared):
     for name in ("itaca_laquila_2009/16858_H1.rs", "esm_emilia_2012/*.ASC"):
         (path,) = shared("data/spectra").glob(name)

@@ -28,6 +28,7 @@ def read(text: str, path: Path, stated: Stated) -> list[Trace]:
         header.text(r"EARTHQUAKE DATE\s*:([^(]*)"),
         header.text(r"STATION ID\s*:(.*)"),
         header.optional(r"EARTHQUAKE MAGNITUDE\s*:"),
+        header.distance(("EPICENTER.*:", "EPICENTER.*N-"), ("STATION COO.*:", "STATION COO.*N-")),
     )
     origin = f"{facts.event} {facts.station}"
     traces = []

@@ -33,7 +33,10 @@ def read(text: str, path: Path, stated: Stated) -> list[Trace]:
     direction = header.require(r"^\s*Dir\.\s*(\S+)", "direction")[1][1]
     component = _KIKNET.get(direction, direction).upper()
     facts = Facts(
-        header.text("Origin Time(.*)"), header.text("Station Code(.*)"), header.optional(r"Mag\.")
+        header.text("Origin Time(.*)"),
+        header.text("Station Code(.*)"),
+        header.optional(r"Mag\."),
+        header.distance((r"^Lat\.", r"^Long\."), (r"Station Lat\.", r"Station Long\.")),
     )
     trace = Trace(
         component,

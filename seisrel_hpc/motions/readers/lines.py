@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.hazard.places import Place, separations
 from seisrel_hpc.text.numbers import LARGEST, UNSIGNED, number, words
 
 LONGEST_HEADER_LINE = 400
@@ -67,6 +68,13 @@ class Lines:
         """The number after ``label``."""
         value = number(self.text(rf"{label}\s*{NUMBER}"))
         return None if value is None else scale * value
+
+    def distance(self, epicentre: tuple[str, str], station: tuple[str, str]) -> float | None:
+        """m, from the labels of each place's latitude and longitude."""
+        degrees = [d for label in (*epicentre, *station) if (d := self.optional(label)) is not None]
+        if len(degrees) < 4:
+            return None
+        return float(separations(Place(*degrees[:2]), np.array([degrees[2:]]))[0])
 
     def required(self, label: str, what: str) -> float:
         index, match = self.require(rf"{label}\s*{NUMBER}", what)
