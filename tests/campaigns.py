@@ -68,7 +68,7 @@ def seisrel(*arguments, status=0, before=(), **options):
     command = [*before, *SEISREL, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
     assert done.returncode == status, done.stdout + done.stderr
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     return done
 
 

@@ -52,6 +52,12 @@ def sbatch(script: Path, *options: str) -> str:
     return reply.split()[-1].split(";")[0]
 
 
+def queued(jobs: list[str]) -> bool:
+    """Whether any of this user's jobs with these numbers is waiting or running."""
+    listed = call("squeue", "--noheader", f"--user={os.getuid()}", "--format=%i").split()
+    return not set(jobs).isdisjoint(listed)
+
+
 def requeue(progressed: bool) -> str | None:
     """Put this batch job back in the queue, unless it was cancelled. Says what was done."""
     if not (job := os.environ.get("SLURM_JOB_ID")):

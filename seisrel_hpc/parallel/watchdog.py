@@ -31,6 +31,7 @@ def abort(reason: str) -> NoReturn:
     time.sleep(0.2)  # Lets the launcher pass the message on.
     signal.alarm(ABORT_SECONDS)  # In case MPI waits for the dead.
     MPI.COMM_WORLD.Abort(1)
+    os._exit(1)  # Abort can return, having only asked a launcher that is out of reach.
 
 
 def longest_silence() -> float:

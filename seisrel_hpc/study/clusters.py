@@ -1,14 +1,18 @@
 """Where Dask does a reduction: on threads, local processes, a running scheduler, or Slurm."""
 
 import logging
+import shlex
 import socket
-import tempfile
-from collections.abc import Callable, Iterator
+import sys
+import time
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.parallel import slurm
+from seisrel_hpc.store.lock import Say
 from seisrel_hpc.study.profile import Profile
 from seisrel_hpc.study.tally import THREADS
 
@@ -18,11 +22,12 @@ ANY_LOOPBACK_PORT = f"{LOOPBACK}:0"
 
 DEFAULT_WORKERS = 2
 CONNECTING_SECONDS = 10
+POLL_SECONDS = 3.0
 
 
 @contextmanager
 def computing(
-    where: str, workers: int | None, profile: Profile, folder: Path, say: Callable[[str], object]
+    where: str, workers: int | None, profile: Profile, folder: Path, say: Say
 ) -> Iterator[dict[str, Any]]:
     """Gives the arguments of Dask's ``compute``."""
     if where == "threads":
@@ -41,7 +46,7 @@ def computing(
         if where == "local":
             target = stack.enter_context(_local(workers or DEFAULT_WORKERS))
         elif where == "slurm":
-            target = stack.enter_context(_slurm(workers or DEFAULT_WORKERS, profile, folder))
+            target = stack.enter_context(_slurm(workers or DEFAULT_WORKERS, profile, folder, say))
         try:
             client = stack.enter_context(distributed.Client(target, timeout=CONNECTING_SECONDS))
         except (OSError, ValueError, TypeError) as error:
@@ -74,28 +79,44 @@ def _local(workers: int) -> Any:
 
 
 @contextmanager
-def _slurm(workers: int, profile: Profile, folder: Path) -> Iterator[Any]:
+def _slurm(workers: int, profile: Profile, folder: Path, say: Say) -> Iterator[Any]:
+    """Ready once a worker has arrived."""
     from dask_jobqueue import SLURMCluster
 
+    log = folder.absolute() / "dask.log"
     # Without a named place, Dask would listen on every interface.
     here = {"interface": profile.interface} if profile.interface else {"host": socket.gethostname()}
-    there = [] if profile.interface else ["--host", "$(hostname)"]
-    with (
-        tempfile.TemporaryDirectory(prefix=".dask-", dir=folder.absolute()) as keys,
-        SLURMCluster(
-            job_name="seisrel-reduce",
-            cores=1,
-            memory="2GB",
-            walltime="00:30:00",
-            shebang=profile.shebang,
-            job_extra_directives=["--output=/dev/null", *profile.directives],
-            job_script_prologue=profile.prologue,
-            interface=profile.interface,
-            scheduler_options={"dashboard_address": ANY_LOOPBACK_PORT, **here},
-            worker_extra_args=["--dashboard-address", ANY_LOOPBACK_PORT, *there],
-            security=True,
-            shared_temp_directory=keys,
-        ) as cluster,
-    ):
+    there = [] if profile.interface else ["--host", '"$(hostname)"']
+    slurm.call("sbatch", "--test-only", *profile.directives, "--wrap=true")
+    with SLURMCluster(
+        job_name="seisrel-reduce",
+        cores=1,
+        memory="2GB",
+        walltime="00:30:00",
+        python=shlex.quote(sys.executable),
+        shebang=profile.shebang,
+        job_directives_skip=["--mem="] if any("--mem" in o for o in profile.options) else [],
+        job_extra_directives=["--output=/dev/null", *profile.directives],
+        job_script_prologue=[f"exec >>{shlex.quote(str(log))} 2>&1", *profile.prologue],
+        interface=profile.interface,
+        scheduler_options={"dashboard_address": ANY_LOOPBACK_PORT, **here},
+        worker_extra_args=["--dashboard-address", ANY_LOOPBACK_PORT, *there],
+        security=True,
+        shared_temp_directory=_key_folder(folder),
+    ) as cluster:
         cluster.scale(jobs=workers)
+        say("Waiting for Slurm to start a Dask worker")
+        while not cluster.scheduler.workers:
+            time.sleep(POLL_SECONDS)
+            jobs = [job.job_id for job in list(cluster.workers.values()) if job.job_id]
+            if len(jobs) == workers and not slurm.queued(jobs):
+                raise RunError(f"the Dask workers ended before they had connected; see {log}")
         yield cluster
+
+
+def _key_folder(folder: Path) -> str:
+    """The nodes must see it, and dask-jobqueue writes its path into a script without quotes."""
+    for path in map(str, (folder.absolute(), Path.home())):
+        if shlex.quote(path) == path:
+            return path
+    raise InputError(f"{folder}: --dask slurm needs a path with no space or quote; move the folder")
