@@ -86,6 +86,9 @@ def _titles_apart(table: Table) -> Table:
 def _labels(table: Table) -> list[Label]:
     """From the columns' names; a leading column that only rises is a clock, named or not."""
     labels = [column_label(name) for name in table.header] or [Label()] * table.width
+    names = [name.lower() for name in table.header]
+    if "l" in names and "t" in names[1:]:  # Longitudinal and transverse.
+        labels[names.index("t", 1)] = Label(component="T", up=0)
     for column, label in enumerate(labels[: min(2, table.width - 1)]):
         if label.kind != "unknown" or any(other.kind == "time" for other in labels[:column]):
             continue
@@ -107,13 +110,14 @@ def _refuse_other_quantities(table: Table, labels: list[Label], titles: Lines) -
     path, kinds = table.path, {label.kind for label in labels}
     if "spectrum" in kinds:
         raise OtherContent(path, SPECTRUM)
+    timed = any(name.lower().startswith("time") for name in table.header)
+    if not timed and titles.find(r"response spectr|\bP?SA ?[(\[]|\bper(?:iod)? ?[(\[]"):
+        raise OtherContent(path, SPECTRUM, f"if that is wrong, {_NAME_THEM}")
     if "acceleration" in kinds:
         return
     for kind in ("velocity", "displacement"):
         if kind in kinds and not any(label.up is not None for label in labels):
             raise OtherContent(path, kind)
-    if not table.header and titles.find(r"response spectr|\bP?SA\b|\bper(?:iod)? ?[(\[]"):
-        raise OtherContent(path, SPECTRUM, f"if that is wrong, {_NAME_THEM}")
     if not acceleration_unit(title_units(titles.lines, path)):
         if word := titles.text(r"\b(velocity|displacement)\b"):
             raise OtherContent(path, f"{word.lower()} by its title", f"or else {_NAME_THEM}")
@@ -122,9 +126,9 @@ def _refuse_other_quantities(table: Table, labels: list[Label], titles: Lines) -
 
 def _accelerations(table: Table, labels: list[Label]) -> list[int]:
     def directed(label: Label) -> bool:
-        # Alone or beside `a`, a column `v` is as likely a velocity as a vertical.
+        # Alone or beside `a`, `u` and `v` are as likely displacement and velocity as a vertical.
         beside = any(other.up == 0 for other in labels)
-        return label.up is not None and (label.component.lower() != "v" or beside)
+        return label.up is not None and (label.component.lower() not in ("u", "v") or beside)
 
     unknown = [i for i, label in enumerate(labels) if label.kind == "unknown"]
     named = [i for i, label in enumerate(labels) if label.kind == "acceleration"]

@@ -27,20 +27,17 @@ _KINDS: tuple[tuple[Kind, str], ...] = (
 )
 _ACCELERATION = re.compile(r"\b(?:acc(?:el\w*?)?|acel\w*|ag|a)(?=[xyz]?\b)", re.I)
 _DOWNWARDS = re.compile(r"\b(?:down\w*|dwn|dn)\b", re.I)
-_UPWARDS = re.compile(r"\b(?:up|u-?d|v|z|ver|vrt|vert\w*|[hbe][nlg]z)\b", re.I)
+_UPWARDS = re.compile(r"\b(?:up|u-?d|[uvz]|ver|vrt|vert\w*|[hbe][nlg]z)\b", re.I)
 _HORIZONTAL = re.compile(
-    r"\b(?:[xynew]|n-?s|s-?n|e-?w|w-?e|h[12]|f[np]|north|east|south|west|long\w*|tran\w*"
-    r"|hor\w*|[hbe][nlg][en12]|\d{3})\b",
+    r"\b(?:[xynewl]|n-?s|s-?n|e-?w|w-?e|h[12]|f[np]|north|east|south|west|long\w*|tran\w*"
+    r"|hor\w*|[hbe][nlg][en12]|9?0|\d{3})\b",
     re.I,
 )
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SCALED = re.compile(r"[*×]|\bx ?10|\b10\^|\de-\d|0\.\d|\b10{2,}\b", re.I)
 _UNIT_LIKE = re.compile(r"\b(?:counts?|volts?|mv|[mcuµ]?g|gals?|milli\w*|micro\w*)\b|/s|%", re.I)
-_IN_TITLE = re.compile(
-    r"\bunits?\b(?: of| are| in)?\W*?[:=(\[ ] ?([^()\[\]]+)"
-    r"|\bacc\w*.*?(?:\bin |[(\[])([^()\[\]]+)",
-    re.I,
-)
+_AFTER_UNITS = re.compile(r"\bunits?\b(?: of| are| in)?\W*?[:=(\[ ] ?([^()\[\]]+)", re.I)
+_ASIDE = re.compile(r"(?:\bin |[(\[])([^()\[\]]+)", re.I)
 
 
 @dataclass(frozen=True)
@@ -84,17 +81,17 @@ def _name_and_units(written: str) -> tuple[str, str]:
 
 
 def title_units(titles: list[str], path: Path) -> str:
-    """The peak's line is passed over: it is often in other units than the samples."""
+    """Lines on the peak or the site are passed over: their units need not be the samples'."""
     found: dict[str, str] = {}
-    for title in titles:
-        line = title[:LONGEST_HEADER_LINE]
-        if re.search(r"peak|\bpg[avd]|\bmax", line, re.I) or not (match := _IN_TITLE.search(line)):
+    for line in (title[:LONGEST_HEADER_LINE] for title in titles):
+        if re.search(r"peak|\bpg[avd]|\bmax|\bvs|shear|arias|damp", line, re.I):
             continue
-        phrases = re.split(r"[,;]|\.\s| and ", match[1] or match[2])
+        stated = _AFTER_UNITS.findall(line)
+        phrases = re.split(r"[,;]|\.\s| and ", ",".join(stated or _ASIDE.findall(line)))
         written = [re.sub(r"^(?:acc\w*|in)\b\W*(?:in )?", "", p.strip(' ."\t')) for p in phrases]
         known = {unit: w for w in written if (unit := acceleration_unit(w))}
-        unknown = match[1] or _UNIT_LIKE.search(written[0])
-        found |= known or ({written[0]: written[0]} if unknown else {})
+        unknown = {w: w for w in written if _UNIT_LIKE.search(w) or (stated and w == written[0])}
+        found |= known or unknown
     if len(found) > 1:
         raise InputError(
             f"{path}: the titles name several units ({', '.join(found)}); put the right ones in "
