@@ -34,8 +34,10 @@ lint: $(VENV)/installed-extras
 	$(BIN)/lint-imports
 
 benchmark: $(VENV)/installed-extras
-	for name in engines time_step whole_study opensees_settings; do \
-		$(BIN)/python benchmarks/$$name.py --records "$(RECORDS)" || failed=1; done; exit $${failed:-0}
+	for name in engines time_step whole_study opensees_settings spectra scaling; do \
+		$(BIN)/python benchmarks/$$name.py --records "$(RECORDS)" || failed=1; done; \
+	for name in scheduler store faults; do \
+		$(BIN)/python benchmarks/$$name.py || failed=1; done; exit $${failed:-0}
 
 $(BIN)/python:
 	$(if $(PYTHON),,$(error Python 3.11 or 3.12 was not found: install one, or set PYTHON))

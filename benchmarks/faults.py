@@ -118,7 +118,7 @@ def strike(
 
 def play(options: argparse.Namespace, number: int, seconds: float, expected: dict) -> Round:
     victim, chance = VICTIMS[number % len(VICTIMS)], random.Random(f"{options.seed} {number}")
-    launched = victim != "command" and chance.random() < 0.5
+    launched = chance.random() < 0.5
     while True:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             store = Store(Path(folder, "out"))

@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from mpi4py import MPI
@@ -27,7 +27,8 @@ ABORT_SECONDS = 10
 
 
 def abort(reason: str) -> NoReturn:
-    print(f"seisrel: {reason}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # The launcher, which reads this, may be gone.
+        print(f"seisrel: {reason}", file=sys.stderr, flush=True)
     time.sleep(0.2)  # Lets the launcher pass the message on.
     signal.alarm(ABORT_SECONDS)  # In case MPI waits for the dead.
     MPI.COMM_WORLD.Abort(1)
@@ -81,8 +82,10 @@ def watching(world: MPI.Comm, longest: float) -> Iterator[None]:
     neighbours = [_Neighbour(comm, rank, identity) for rank, identity in known.items()]
 
     def watch() -> None:
-        tick = TICK
+        tick, launcher = TICK, os.getppid()
         while not all([n.exchange(leaving.is_set(), tick, longest) for n in neighbours]):  # noqa: C419
+            if os.getppid() != launcher:
+                abort(f"the launcher of rank {comm.rank} has died")
             if leaving.wait(TICK):
                 time.sleep(tick := LAST_TICK)
 

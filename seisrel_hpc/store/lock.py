@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.processes import writable
+from seisrel_hpc.store.files import naming
 from seisrel_hpc.store.lease import STALE, Lease, Owner, holding, living, owner
 
 _RUNS, _GATE = "run*.lock", "gate.*.lock"
@@ -51,8 +52,7 @@ def deserted(folder: Path) -> bool:
 
 def refuse_unusable(folder: Path, part: Part) -> None:
     """What can be told at once, before the folder is created."""
-    if not writable(folder):
-        raise _unwritable(folder, "read-only, or not a folder")
+    _refuse_read_only(folder)
     _refuse(folder, [o for o in running(folder) if o.alive and not part.admits(o.path)])
 
 
@@ -70,15 +70,14 @@ def registered(folder: Path, part: Part, say: Say = lambda line: None) -> Iterat
 @contextlib.contextmanager
 def gate(folder: Path, say: Say = lambda line: None) -> Iterator[None]:
     """Each contender leaves a file of its own, and enters only if it then sees no other."""
+    _refuse_read_only(folder)
     mine, pause, told = folder / _GATE.replace("*", uuid.uuid4().hex[:12]), 0.02, False
     while True:
         if not (others := living(folder.glob(_GATE))):
             with contextlib.ExitStack() as stack:
-                try:
+                with naming(folder):
                     folder.mkdir(parents=True, exist_ok=True)
                     stack.enter_context(holding(mine))
-                except OSError as error:
-                    raise _unwritable(folder, str(error.strerror)) from None
                 if list(folder.glob(_GATE)) == [mine]:
                     yield
                     return
@@ -97,5 +96,9 @@ def _refuse(folder: Path, owners: list[Owner]) -> None:
         )
 
 
-def _unwritable(folder: Path, cause: str) -> InputError:
-    return InputError(f"{folder}: cannot be written to ({cause}); mend that, or use another folder")
+def _refuse_read_only(folder: Path) -> None:
+    if not writable(folder):
+        raise InputError(
+            f"{folder}: cannot be written to, being read-only or not a folder; mend that, or use "
+            "another folder"
+        )

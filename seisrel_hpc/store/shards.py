@@ -32,17 +32,16 @@ def create_shard(folder: Path, name: str, layout: Layout, slots: int) -> tuple[P
     path = folder / f"{name}-{uuid.uuid4().hex[:12]}.h5"
     with replacing(path) as draft, editing_hdf5(draft, "w") as file:
         file.attrs["token"] = np.bytes_(layout.token)
-        # The statuses come first, so that a file that is cut short keeps the rows before the cut.
-        status = _reserve(file, "status", slots, np.dtype("u1"))
-        records = _reserve(file, "records", slots, layout.record)
+        datasets = [
+            file.create_dataset(name, (slots,), dtype, fill_time="never")
+            for name, dtype in (("status", "u1"), ("records", layout.record))
+        ]
+        # A first write places a dataset. With every header ahead of the statuses, and those ahead
+        # of the records, a file that is cut short keeps the rows before the cut.
+        for dataset in datasets:
+            dataset[-1:] = np.zeros(1, dataset.dtype)
+        status, records = (dataset.id.get_offset() for dataset in datasets)
     return path, status, records
-
-
-def _reserve(file: h5py.File, name: str, slots: int, dtype: np.dtype) -> int:
-    properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
-    properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
-    properties.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
-    return int(file.create_dataset(name, (slots,), dtype, dcpl=properties).id.get_offset())
 
 
 def encode(layout: Layout, row: int, status: int, values: Mapping[str, ArrayLike]) -> np.ndarray:

@@ -40,14 +40,14 @@ def test_a_full_or_read_only_disk_is_named_and_loses_nothing(command, undisturbe
     stored = finished(out)
 
     fill(disk)
-    assert "No space left on device" in seisrel(*command, out, status=2).stderr
+    assert "No space left on device" in seisrel(*command, out, status=1).stderr
     fill(disk, leaving=40_000)
     assert "free some space" in seisrel("reduce", out, status=1).stderr
     (disk / "ballast").unlink()
 
     subprocess.run(["mount", "-o", "remount,ro", disk], check=True)
     assert "read-only" in seisrel(*command, out, status=2).stderr
-    assert "Read-only" in seisrel("reduce", out, status=2).stderr
+    assert "read-only" in seisrel("reduce", out, status=2).stderr
     assert f"{stored} completed" in seisrel("status", out).stdout
     subprocess.run(["mount", "-o", "remount,rw", disk], check=True)
 

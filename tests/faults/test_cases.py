@@ -92,11 +92,12 @@ def test_a_killed_writer_repeats_only_what_was_lost(run, tmp_path, cut):
     with pytest.raises(RunError, match="stopped early"):
         run(tasks, 200)
     assert not survivors([p for p in psutil.process_iter() if p.pid in tasks.starts(1)])
+    whole = np.count_nonzero(run.store.status())
     if cut:
         newest = max(run.store.folder.glob("shards/*.h5"), key=lambda path: path.stat().st_mtime)
         newest.write_bytes(newest.read_bytes()[: newest.stat().st_size // 2])
     kept, before = np.flatnonzero(run.store.status()), len(tasks.starts())
-    assert 0 < len(kept) < 200 and (cut or len(kept) >= before - 10)
+    assert 0 < len(kept) <= whole < 200 and whole >= before - 10
     assert np.array_equal(run(tasks, 200)[1], np.sqrt(np.arange(200)))
     assert sorted([*kept, *tasks.starts()[before:]]) == list(range(200))
 

@@ -7,7 +7,7 @@ import pytest
 
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.store import merge, results, shards
-from seisrel_hpc.store.layout import Column
+from seisrel_hpc.store.layout import Column, Layout
 from seisrel_hpc.store.results import Store
 
 
@@ -120,6 +120,13 @@ def test_a_flipped_bit_costs_its_row_alone(store, write):
     )
     assert "1 damaged rows" in store.consolidate()[0]
     assert stored(store)[0] == [1, 3]
+
+
+@pytest.mark.parametrize("count", [1, 9, 40])
+def test_no_header_follows_the_records_of_a_shard(tmp_path, count):
+    layout = Layout(200, tuple(Column(str(i), (2,) * (i % 3), "") for i in range(count)), (), "a")
+    path, status, records = shards.create_shard(tmp_path, "a", layout, 200)
+    assert status < records == path.stat().st_size - 200 * layout.record.itemsize
 
 
 def test_a_shard_that_is_cut_short_keeps_the_rows_before_the_cut(store, write):
