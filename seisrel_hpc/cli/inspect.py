@@ -32,7 +32,7 @@ def record_spectrum(options: Namespace) -> int:
     from seisrel_hpc.motions.spectra import pseudo_acceleration
 
     periods, traces = options.periods, _traces(options)
-    spectra = [pseudo_acceleration(t, periods, options.damping, customary=True) for _, t in traces]
+    spectra = [pseudo_acceleration(t, periods, options.damping) for _, t in traces]
     if options.json:
         rows = [
             {"component": trace.component, "periods": periods, "sa": sa.tolist()}

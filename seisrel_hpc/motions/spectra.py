@@ -14,23 +14,10 @@ POINTS_PER_PERIOD = 40
 MOST_SUBDIVISIONS = 40
 """An oscillator that would need more follows the ground, whose peak is at a sample."""
 
-CUSTOMARY_SAMPLES = 10
-"""With this many samples in a period, published spectra read the peak at the samples alone."""
 
-
-def pseudo_acceleration(
-    trace: Trace, periods: ArrayLike, damping: float, customary: bool = False
-) -> np.ndarray:
-    """ω²·max|u| in m/s², the free vibration after the record included. Period 0 gives the PGA.
-
-    A ``customary`` spectrum compares with published ones, and can be a few percent lower at
-    periods of 10 to 25 time steps.
-    """
-    parts = subdivisions if customary else _resolving
-    periods = np.ravel(periods)
-    return np.array(
-        [_peak(trace, p, damping, parts(trace.dt, p)) if p else trace.pga for p in periods]
-    )
+def pseudo_acceleration(trace: Trace, periods: ArrayLike, damping: float) -> np.ndarray:
+    """ω²·max|u| in m/s², the free vibration after the record included. Period 0 gives the PGA."""
+    return np.array([_peak(trace, p, damping) if p > 0 else trace.pga for p in np.ravel(periods)])
 
 
 def geometric_mean(recording: Recording, periods: ArrayLike, damping: float) -> np.ndarray:
@@ -40,8 +27,8 @@ def geometric_mean(recording: Recording, periods: ArrayLike, damping: float) -> 
 
 
 def subdivisions(dt: float, period: float) -> int:
-    """The parts that a customary spectrum cuts a time step into, to look for the peak."""
-    return 1 if period / dt > CUSTOMARY_SAMPLES - 1e-6 else _resolving(dt, period)
+    """The parts that a time step is cut into, to look for the peak between its ends."""
+    return min(ceil(POINTS_PER_PERIOD * dt / period), MOST_SUBDIVISIONS)
 
 
 def exact_step(angle: float, damping: float) -> np.ndarray:
@@ -54,11 +41,8 @@ def exact_step(angle: float, damping: float) -> np.ndarray:
     return step
 
 
-def _resolving(dt: float, period: float) -> int:
-    return min(ceil(POINTS_PER_PERIOD * dt / period), MOST_SUBDIVISIONS)
-
-
-def _peak(trace: Trace, period: float, damping: float, parts: int) -> float:
+def _peak(trace: Trace, period: float, damping: float) -> float:
+    parts = subdivisions(trace.dt, period)
     ground = np.r_[trace.acceleration, np.zeros(ceil(period / trace.dt) + 1)]
     if parts > 1:
         fine = np.arange((len(ground) - 1) * parts + 1) / parts

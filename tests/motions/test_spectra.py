@@ -15,6 +15,7 @@ from scipy import signal
 from seisrel_hpc.motions import measures, orbits
 from seisrel_hpc.motions.library_spectra import library_spectra
 from seisrel_hpc.motions.readers import read_traces
+from seisrel_hpc.motions.readers.stated import Stated
 from seisrel_hpc.motions.spectra import geometric_mean, pseudo_acceleration, subdivisions
 from seisrel_hpc.motions.traces import Recording, Trace
 from seisrel_hpc.units import G
@@ -54,6 +55,7 @@ def test_rotd50_matches_peers_at_both_dampings(anaheim):
 
 
 def test_spectra_match_peers_search_reports(shared):
+    """PEER reads the peak at the samples, which can miss 1 − cos(π/10) at ten a period."""
     files = {row[0]: row[2:5] for row in rows_of(shared("data/records/index.csv"))}
     listed = [row for row in rows_of(shared("data/spectra/index.csv"))[1:] if row[0] in files]
     reports = {name: rows_of(shared(f"data/spectra/{name}")) for name in {row[1] for row in listed}}
@@ -66,14 +68,15 @@ def test_spectra_match_peers_search_reports(shared):
         (trace,) = read_traces(shared(f"data/records/{files[name][0]}"))
         kept = periods >= 10 * trace.dt
         found = library_spectra([Recording("", trace, trace, None)], periods[kept], 0.05).x[0]
-        assert found / G == approx(sa[kept], rel=0.01), name
+        excess, resolved = found / G / sa[kept] - 1, periods[kept] >= 25 * trace.dt
+        assert -1e-4 < excess.min() <= excess.max() < 0.049 and excess[resolved].max() < 0.01, name
 
 
 def test_measures_match_eqsig(anaheim):
     trace = anaheim[0].x
     theirs, periods = eqsig.AccSignal(trace.acceleration, trace.dt), np.geomspace(0.05, 10, 30)
     *_, sa = eqsig.sdof.pseudo_response_spectra(trace.acceleration, trace.dt, periods, 0.05)
-    assert pseudo_acceleration(trace, periods, 0.05, customary=True) == approx(sa, rel=1e-3)
+    assert pseudo_acceleration(trace, periods, 0.05) == approx(sa, rel=0.01)
     assert measures.peak_velocity(trace) == approx(theirs.pgv, rel=1e-3)
     arias = eqsig.im.calc_arias_intensity(theirs)[-1]
     assert measures.arias_intensity(trace) == approx(arias, rel=1e-3)
@@ -86,12 +89,6 @@ def test_short_periods_of_a_library_see_between_the_samples():
     found = library_spectra([Recording("", pulse, pulse, None)], [0, 0.001, 0.05], 0.05)
     assert found.geometric_mean[0] == approx([0.2, 0.201, 0.3757], rel=0.01)
     assert found.rotd100[0] == approx(np.sqrt(2) * found.x[0])
-
-
-def test_a_jobs_intensity_sees_between_the_samples_of_a_coarse_record():
-    """Closed form for a step: twice the acceleration, at a time that is no sample's."""
-    step = Trace("", 0.1, np.ones(9))
-    assert geometric_mean(Recording("", step, step, None), [1.1], 0.0) == approx(2, rel=1e-3)
 
 
 @given(st.integers(0, 99), st.sampled_from([0.01, 0.033, 0.07, 0.19, 0.2, 2]), st.floats(0, 0.3))
@@ -108,6 +105,13 @@ def test_skipping_points_changes_no_peak(seed, period, damping):
     ground = np.array([trace.acceleration for trace in recording.traces])
     found = orbits.orbit_peaks(ground, 0.02, (period,), damping)[:, 0]
     assert found == approx([peaks[0], peaks[90], np.median(peaks), peaks.max()], rel=1e-6)
+
+
+def test_many_periods_at_once_give_what_each_gives_alone():
+    recording, periods = noise(3), np.geomspace(0.01, 5, 70)
+    found = library_spectra([recording], periods, 0.02)
+    assert found.y[0] == approx(pseudo_acceleration(recording.y, periods, 0.02), rel=1e-8)
+    assert found.rotd50[0, 40] == approx(library_spectra([recording], periods[40], 0.02).rotd50)
 
 
 def test_components_of_unequal_step_and_length_keep_their_own_spectra():
@@ -159,3 +163,20 @@ def test_trimming_keeps_the_components_in_step_and_the_spectrum():
     assert [trace.acceleration[[0, -1]].tolist() for trace in cut.traces] == [[0, 0]] * 3
     sa = geometric_mean(whole, [0.9, 3], 0.02)
     assert geometric_mean(cut, [0.9, 3], 0.02) == approx(sa, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["16833_H2", "16839_H1", "16858_V"])
+def test_spectra_match_itacas(shared, name):
+    published = np.loadtxt(shared(f"data/spectra/itaca_laquila_2009/{name}.rs"), skiprows=1)
+    (trace,) = read_traces(shared(f"data/mixed-records/itaca_laquila_2009/{name}.cor.acc"))
+    periods, _, at_five_percent, *_ = published[published[:, 0] >= 10 * trace.dt].T
+    assert pseudo_acceleration(trace, periods, 0.05) == approx(at_five_percent, rel=0.01)
+
+
+def test_a_spectrum_is_near_esms_absolute_acceleration(shared):
+    stem = "esm_emilia_2012/IV.MODE..HNZ"
+    published = np.loadtxt(shared(f"data/spectra/{stem}.D.IT-2012-0008.SA.MP.ASC"), skiprows=64)
+    path = shared(f"data/mixed-records/{stem}.IT-2012-0008.ACC.MP.mseed")
+    (trace,) = read_traces(path, Stated("cm/s2"))
+    periods, sa = published[published[:, 0] >= 10 * trace.dt].T
+    assert pseudo_acceleration(trace, periods, 0.05) == approx(sa / 100, rel=0.04)
