@@ -32,7 +32,7 @@ def curves(options: Namespace) -> int:
         print(json.dumps(rows))
         return 0
     for curve in found:
-        print(f"{curve.measure} at {curve.place}" if curve.place else curve.measure)
+        print(curve)
         print(f"{f'Level ({curve.measure.units})':>12}   Annual rate   Return period (years)")
         for level, rate in zip(curve.levels.tolist(), curve.annual_rates.tolist(), strict=True):
             print(f"{level:12.5g}   {rate:11.4e}   {f'{1 / rate:.5g}' if rate else 'never'}")

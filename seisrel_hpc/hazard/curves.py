@@ -31,6 +31,9 @@ class HazardCurve:
     place: Place | None = None
     notices: tuple[str, ...] = ()
 
+    def __str__(self) -> str:
+        return f"{self.measure} at {self.place}" if self.place else str(self.measure)
+
     @property
     def return_periods(self) -> tuple[float, float]:
         """The shortest and the longest that it reaches; infinite if all its rates are zero."""

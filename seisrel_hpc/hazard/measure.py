@@ -1,6 +1,7 @@
 """The intensity measure that a hazard curve is for, from the many ways of writing its name."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from math import isclose
 
@@ -17,9 +18,12 @@ _PERIOD = re.compile(
     r"[ (\[]{0,3}(?:at |t1? ?= ?)?(\d{1,2}[.,p]\d{1,6}|\.\d{1,6}|(?<![a-z])\d\d|\d)"
     r"(?![.,p]?\d| ?(?:%|hz|ms))"
 )
-_DAMPING = re.compile(r"(?<![\d.])(\d{1,2}(?:\.\d)?) ?%(?! ?g)")
+_DAMPING = re.compile(r"(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?%(?! ?g| in \d)")
 _UNITS = re.compile(
-    r"(?<![a-z\d/*])(?:(% ?g|g|gal)|(c?m)(?:/| )?s(?:ec)?(\^?2|²|/s|\*\*2)?)(?![a-z\d/*^-])"
+    r"(?<![a-z\d/*])(?:(% ?g|g|gal)|(c?m)(?:/| )?s(?:ec)?(\^?[-−]?2|/s|\*\*2)?)(?![a-z\d/*^-])"
+)
+_MULTIPLIER = re.compile(
+    r"[x×*/] ?10|10 ?[\^−-]|\de-?\d|\d ?g\b|\bl(?:n|og)|per ?cent\b|milli|(?<!\d)(?<!\d )%(?! ?g)"
 )
 
 
@@ -53,9 +57,14 @@ class Measure:
 UNKNOWN = Measure("unknown")
 
 
+def plain_words(heading: str) -> str:
+    """In lower case, with no underscores, superscripts or full-width forms."""
+    return unicodedata.normalize("NFKC", heading).lower().replace("_", " ")
+
+
 def named_measure(text: str) -> Measure:
     """``SA(1.0)``, ``SA1P0``, ``Sa (T = 1 s, 2%)``. Unknown if it names none, or several."""
-    text = text.lower().replace("_", " ")
+    text = plain_words(text)
     found = set()
     for name in _NAME.finditer(text):
         kind = str(name.lastgroup)
@@ -64,28 +73,22 @@ def named_measure(text: str) -> Measure:
             continue
         written = _PERIOD.match(text, name.end())
         period = float(re.sub("[,p]", ".", written[1])) if written else None
-        percent = _DAMPING.search(text[name.end() :][:30].partition(")")[0])
+        percent = _DAMPING.search(text[name.end() :][:40])
         percent = percent or re.search(r"(?<![\d.])(\d{1,2})(?: ?%[- ]damp)", text)
-        damping = float(percent[1]) / 100 if percent else CUSTOMARY_DAMPING
+        damping = float(percent[1].replace(",", ".")) / 100 if percent else CUSTOMARY_DAMPING
         found.add(Measure("PGA") if period == 0 else Measure(kind, period, damping))
     return found.pop() if len(found) == 1 else UNKNOWN
 
 
 def named_units(heading: str) -> tuple[str, float] | None:
     """g or cm/s, and the factor that converts the heading's units to it."""
-    found = list(_UNITS.finditer(heading.lower().replace("_", " ")))
-    if len(found) != 1 or re.search(
-        r"(?i)[x×*] ?10|10 ?\^|\de-?\d|\d ?g\b|\bl(?:n|og)", _bare(heading)
-    ):
+    heading = plain_words(heading)
+    found = {units.groups() for units in _UNITS.finditer(heading)}
+    if len(found) != 1 or _MULTIPLIER.search(re.sub(r"sa ?[\d.,p]{1,9}", "", heading)):
         return None
-    plain, length, squared = found[0].groups()
+    plain, length, squared = found.pop()
     if plain:
         return "g", {"g": 1.0, "gal": 0.01 / G}.get(plain, 0.01)
     if squared:
         return "g", ACCELERATION_UNITS[f"{length}/s2"] / G
     return "cm/s", 100.0 if length == "m" else 1.0
-
-
-def _bare(heading: str) -> str:
-    """Without the measure's name and period, whose digits are no multiplier."""
-    return re.sub(r"(?i)sa[_ ]?[\d.,p]{1,9}", "", heading).replace("_", " ")

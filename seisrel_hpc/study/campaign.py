@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.study.candidates import candidates
 from seisrel_hpc.study.description import describe
 from seisrel_hpc.study.designs import designs
 from seisrel_hpc.study.engines import make_engine
@@ -41,8 +42,12 @@ def prepare(source: LoadedJob, cut: int | None = None) -> Campaign:
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
     library, left_out = usable_library(job)
-    plan, selections = make_plan(job, buildings, library.recordings, cut)
-    campaign = Campaign(source, plan, describe(job, buildings, selections, plan, library, left_out))
+    try:
+        pool = candidates(job.motions, library)
+        plan, selections = make_plan(job, buildings, pool.recordings, cut)
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from None
+    campaign = Campaign(source, plan, describe(job, buildings, selections, plan, pool, left_out))
     if campaign.audits or job.analysis.engine == "opensees":
         make_engine("opensees", job.analysis.timeout).prepare()
     return campaign

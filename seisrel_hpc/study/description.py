@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 
 from seisrel_hpc.buildings.sections import BeamSection
+from seisrel_hpc.hazard.curves import HazardCurve
 from seisrel_hpc.hazard.elastic import LONGEST_PERIOD
+from seisrel_hpc.hazard.intensity import exceedance_probability
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.model.structure import Structure
-from seisrel_hpc.motions.library import Library
 from seisrel_hpc.report.findings import Row
-from seisrel_hpc.study.designs import Design, site_spectrum
+from seisrel_hpc.study.candidates import Candidates
+from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.matches import fit_rows, record_rows, reuse_warnings, selection_warnings
 from seisrel_hpc.study.plan import Plan
-from seisrel_hpc.study.planning import Selection
 from seisrel_hpc.study.schema import Job
+from seisrel_hpc.study.selecting import Selection
 from seisrel_hpc.units import G
 
-LARGEST_MISMATCH = 1.25
-LARGEST_SCALE = 3.0
 LARGEST_HAZARD_RESIDUAL = 0.15
 COARSEST_STEP = 0.005
 SOFTEST_UNCOUPLED = 200
@@ -29,11 +30,10 @@ def describe(
     designs: list[Design],
     selections: list[Selection],
     plan: Plan,
-    library: Library,
+    library: Candidates,
     left_out: int,
 ) -> dict[str, Any]:
     pairs = list(zip(designs, selections, strict=True))
-    periods = np.linspace(0, max(LONGEST_PERIOD, 1.05 * designs[-1].period), 161)
     return {
         "motions": {
             "simulated": job.motions.records is None,
@@ -45,21 +45,49 @@ def describe(
         "tables": {
             "designs": [_design_row(design) for design in designs],
             "reinforcement": [row for design in designs for row in _schedule(design)],
-            "records": [row for pair in pairs for row in _matches(job, *pair, library)],
+            "records": [row for pair in pairs for row in record_rows(job, *pair, library)],
+            "spectrum_fit": [row for pair in pairs for row in fit_rows(*pair)],
         },
-        "spectra": {
-            "periods": periods.tolist(),
-            "sa_g": {
-                f"{level.return_period:g}": site_spectrum(job.site, level.return_period)
-                .sa(periods, job.sampling.damping)
-                .tolist()
-                for level in job.site.hazard
-            },
-        },
+        "spectra": _hazard(job, designs),
         "warnings": [
             *library.notices,
-            *_job_warnings(job, plan, library),
-            *(warning for pair in pairs for warning in _design_warnings(job, *pair)),
+            *dict.fromkeys(notice for d in designs if d.curve for notice in d.curve.notices),
+            *reuse_warnings(job, library, selections),
+            *_job_warnings(job, plan),
+            *(
+                f"R = {design.radius:g} m: {warning}"
+                for design, selection in pairs
+                for warning in (
+                    *selection_warnings(job, design, selection, library),
+                    *_design_warnings(job, design),
+                )
+            ),
+        ],
+    }
+
+
+def _hazard(job: Job, designs: list[Design]) -> dict[str, Any]:
+    """With hazard curves, the code's spectrum serves the design alone."""
+    site = designs[0].site
+    periods = np.linspace(0, max(LONGEST_PERIOD, 1.05 * designs[-1].period), 161)
+    shown = [job.building.design.return_period] if site.curves else job.site.fitted_periods
+    return {
+        "periods": periods.tolist(),
+        "sa_g": {
+            f"{years:g}": site.spectrum(years).sa(periods, job.sampling.damping).tolist()
+            for years in shown
+        },
+        "grid": [[years, *site.parameters(years)] for years in shown if job.site.grid],
+        "curves": [
+            {
+                "radius_m": design.radius,
+                "name": f"{curve} from {curve.origin}",
+                "levels_g": curve.levels.tolist(),
+                "annual_rates": curve.annual_rates.tolist(),
+                "fitted_periods": site.reached_periods(curve),
+            }
+            for design in designs
+            if (curve := design.curve)
         ],
     }
 
@@ -96,33 +124,8 @@ def _schedule(design: Design) -> list[Row]:
     return rows
 
 
-def _matches(job: Job, design: Design, selection: Selection, library: Library) -> list[Row]:
-    """A Monte Carlo sample can be millions long, so only each record's worst match is listed."""
-    columns = [selection.targets, selection.records, selection.recorded, selection.scales]
-    if job.sampling.extensible:
-        worst_first = np.argsort(-np.abs(np.log(selection.recorded / selection.targets)))
-        listed = worst_first[np.unique(selection.records[worst_first], return_index=True)[1]]
-        columns = [values[listed] for values in columns]
-    return [
-        {
-            "radius_m": design.radius,
-            "record": library.recordings[record].name,
-            "target_sa_g": target / G,
-            "recorded_sa_g": recorded / G,
-            "recorded_over_target": recorded / target,
-            "scale": scale,
-        }
-        for target, record, recorded, scale in zip(*(c.tolist() for c in columns), strict=True)
-    ]
-
-
-def _job_warnings(job: Job, plan: Plan, library: Library) -> list[str]:
+def _job_warnings(job: Job, plan: Plan) -> list[str]:
     warnings = []
-    if len(library.recordings) < job.sampling.samples:
-        warnings.append(
-            f"The library has {len(library.recordings)} recordings for {job.sampling.samples} "
-            "intensities, so records are reused."
-        )
     if len(plan) < job.cases:
         warnings.append(f"--cases cut the plan to {len(plan)} of its {job.cases} cases.")
     if job.analysis.time_step > COARSEST_STEP:
@@ -162,26 +165,8 @@ def _friction_time_step(job: Job, structure: Structure) -> float:
     return 2 / (viscosity * sum(1 / mass for mass in sides))
 
 
-def _design_warnings(job: Job, design: Design, selection: Selection) -> list[str]:
-    warnings = []
-    ratios = selection.recorded / selection.targets
-    limit = LARGEST_SCALE if job.motions.scale else LARGEST_MISMATCH
-    if poor := np.count_nonzero(np.abs(np.log(ratios)) > np.log(limit)):
-        remedy = (
-            "they are scaled by as much"
-            if job.motions.scale
-            else "add records, or set motions.scale"
-        )
-        warnings.append(
-            f"{poor} of {len(ratios)} records differ from their target Sa by a factor of over "
-            f"{limit:g} (ratios {ratios.min():.2f} to {ratios.max():.2f}); {remedy}."
-        )
-    strongest, highest = selection.library_range[1] / G, selection.targets.max() / G
-    if strongest < highest and not job.motions.scale:
-        warnings.append(
-            f"The library cannot cover the tail: its strongest record has Sa = {strongest:.3g} g, "
-            f"and the highest target is {highest:.3g} g. Failure is underestimated."
-        )
+def _design_warnings(job: Job, design: Design) -> list[str]:
+    warnings = _curve_warnings(job, design.curve) if design.curve else []
     if design.period > 1.01 * LONGEST_PERIOD:
         warnings.append(
             f"The period of {design.period:.2f} s lies beyond the {LONGEST_PERIOD:g} s for which "
@@ -191,4 +176,21 @@ def _design_warnings(job: Job, design: Design, selection: Selection) -> list[str
         warnings.append(
             f"The fitted intensity misses a hazard level by {design.intensity.worst_residual:.0%}."
         )
-    return [f"R = {design.radius:g} m: {warning}" for warning in warnings]
+    return warnings
+
+
+def _curve_warnings(job: Job, curve: HazardCurve) -> list[str]:
+    warnings = []
+    first, last = exceedance_probability(curve.return_periods, job.site.reference_period)
+    rarest = min(job.reliability.isolator_probability, *job.reliability.objectives)
+    if last > rarest / 2:
+        warnings.append(
+            f"The hazard curve ends at a probability of {last:.2g} in the reference period, so "
+            f"failures as rare as {rarest:.2g} come mostly from beyond its end. Extend it."
+        )
+    if first < 0.5:
+        warnings.append(
+            f"The hazard curve starts at a probability of {first:.2g} in the reference period, so "
+            "most intensities are extrapolated from below its start. Extend it."
+        )
+    return warnings

@@ -1,18 +1,19 @@
 """A job's buildings, one for each radius, each with the distribution of its intensity."""
 
 from dataclasses import dataclass
+from typing import cast
 
-import numpy as np
 from scipy.linalg import LinAlgError
 
 from seisrel_hpc.buildings import parameters
 from seisrel_hpc.buildings.isolated import IsolatedBuilding, isolated_building
 from seisrel_hpc.buildings.reinforcement import SectionTooSmall
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.hazard.intensity import IntensityFit, exceedance_probability, fit_intensity
+from seisrel_hpc.hazard.curves import HazardCurve
+from seisrel_hpc.hazard.intensity import IntensityFit
 from seisrel_hpc.hazard.ntc import Spectrum
-from seisrel_hpc.study.schema import Job, Site
-from seisrel_hpc.units import G
+from seisrel_hpc.study.schema import Job
+from seisrel_hpc.study.site import SiteHazard, read_site
 
 MOST_MEMBERS = 3000
 
@@ -23,8 +24,11 @@ class Design:
     period: float
     """The pendulum's, 2π√(R/g)."""
     building: IsolatedBuilding
+    site: SiteHazard
     intensity: IntensityFit
     """Of Sa at ``period``, in m/s²."""
+    curve: HazardCurve | None
+    """The one that it was fitted to, if not the code's spectra."""
 
 
 def designs(job: Job, origin: str) -> list[Design]:
@@ -35,8 +39,9 @@ def designs(job: Job, origin: str) -> list[Design]:
             "use fewer storeys or bays"
         )
     try:
-        return [_design(job, radius) for radius in sorted(job.isolators.radius)]
-    except SectionTooSmall as error:
+        site = read_site(job.site)
+        return [_design(job, site, radius) for radius in sorted(job.isolators.radius)]
+    except (SectionTooSmall, InputError) as error:
         raise InputError(f"{origin}: {error}") from None
     except LinAlgError:
         raise InputError(
@@ -53,34 +58,21 @@ def member_counts(job: Job) -> tuple[int, int]:
     return columns, (x * (y + 1) + y * (x + 1)) * (storeys + 1)
 
 
-def site_spectrum(site: Site, return_period: float) -> Spectrum:
-    """Between the site's levels, each parameter is linear in logarithms (NTC08, Annex A)."""
-    table = np.log(sorted((h.return_period, h.ag, h.f0, h.tc_star) for h in site.hazard))
-    ag, f0, tc_star = (
-        float(np.exp(np.interp(np.log(return_period), table[:, 0], table[:, k]))) for k in (1, 2, 3)
-    )
-    return Spectrum(ag, f0, tc_star, site.soil, site.topography)
-
-
-def _design(job: Job, radius: float) -> Design:
-    site, basis = job.site, job.building.design
+def _design(job: Job, site: SiteHazard, radius: float) -> Design:
+    basis = job.building.design
     isolators = parameters.Isolators(
         radius=radius,
         friction=basis.friction,
         **job.isolators.model_dump(exclude={"radius", "friction"}),
     )
+    intensity = site.intensity(radius, isolators.period, job.sampling.damping)
     building = isolated_building(
         _frame(job),
         isolators,
-        site_spectrum(site, basis.return_period),
+        cast(Spectrum, site.spectrum(basis.return_period)),
         parameters.DesignBasis(**basis.model_dump(exclude={"return_period"})),
     )
-    periods = [level.return_period for level in site.hazard]
-    ordinates = [
-        G * site_spectrum(site, p).sa(isolators.period, job.sampling.damping) for p in periods
-    ]
-    intensity = fit_intensity(ordinates, exceedance_probability(periods, site.reference_period))
-    return Design(radius, isolators.period, building, intensity)
+    return Design(radius, isolators.period, building, site, *intensity)
 
 
 def _frame(job: Job) -> parameters.Frame:

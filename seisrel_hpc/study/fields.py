@@ -3,7 +3,7 @@
 import json
 from difflib import get_close_matches
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
@@ -95,3 +95,8 @@ def several(fewest: int, most: int, rising: bool = False) -> BeforeValidator:
         return items
 
     return BeforeValidator(check)
+
+
+Flag = Annotated[bool, of_type(bool, "true or false")]
+Text = Annotated[str, of_type(str, "text in quotes")]
+Years = Annotated[float, number("a time in years", 1, 1e5)]

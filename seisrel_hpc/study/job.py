@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,6 +12,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.hazard.grid import LARGEST_GRID
+from seisrel_hpc.hazard.readers import LARGEST_FILE
+from seisrel_hpc.motions.targets import LARGEST_TARGET
 from seisrel_hpc.study.fields import KeyProblem, shown
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.text import decode, read_bytes
@@ -28,6 +32,9 @@ _NEITHER = (
     "store.driver",
 )
 """Keys that change no stored number. The records count by their checksums, not by their folder."""
+
+_FILES = {"site.grid": LARGEST_GRID, "site.curves": LARGEST_FILE, "motions.target": LARGEST_TARGET}
+"""Keys that name files, with the limits on their size. They too count by their checksums."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,7 @@ def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJo
     for key, value in (overrides or {}).items():
         _set(values, key, value)
         sources[key] = "command line"
+    _name_files(values, path, sources)
     return LoadedJob(validate(values, str(path), sources), path, text, checksums)
 
 
@@ -85,7 +93,10 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 def simulation_part(job: Job) -> dict[str, Any]:
     """Every setting that a stored analysis depends on, by dotted key."""
     settings = _flat(job.model_dump(mode="json", exclude=set(_REDUCTION)))
-    return {key: value for key, value in settings.items() if key not in _NEITHER}
+    if job.site.curves:
+        settings["site.curves"] = sorted(file.sha256 for file in job.site.curves)
+    ignored = (*_NEITHER, *(f"{key}.path" for key in _FILES))
+    return {key: value for key, value in settings.items() if key not in ignored}
 
 
 def fingerprints(job: Job) -> dict[str, str]:
@@ -99,8 +110,29 @@ def fingerprints(job: Job) -> dict[str, str]:
     }
 
 
+def _name_files(values: dict[str, Any], job: Path, sources: Mapping[str, str]) -> None:
+    """Give each path its checksum. It is relative to the file that states it, or to the shell."""
+    for key, limit in _FILES.items():
+        name, field = key.split(".")
+        if not isinstance(table := values.get(name), dict) or field not in table:
+            continue
+        source = sources.get(key) or sources.get(name) or str(job)
+        listed = field == "curves" and isinstance(table[field], list)
+        files = []
+        for written in table[field][:100] if listed else [table[field]]:
+            if not isinstance(written, str) or not written.strip() or "\0" in written:
+                raise InputError(f"{source}: {key} = {shown(written)} must be a path in quotes")
+            path = _beside(Path() if source == "command line" else Path(source), written)
+            try:
+                checksum = hashlib.sha256(read_bytes(path, limit)).hexdigest()
+            except InputError as error:
+                raise InputError(f"{source}: {key}: {error}") from None
+            files.append({"path": str(path), "sha256": checksum})
+        table[field] = files if field == "curves" else files[0]
+
+
 def _beside(job: Path, written: str) -> Path:
-    return job.parent / Path(written.replace("\\", "/")).expanduser()
+    return job.parent / os.path.expanduser(written.replace("\\", "/"))
 
 
 def _read_toml(path: Path) -> tuple[dict[str, Any], str, str]:

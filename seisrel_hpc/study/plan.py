@@ -26,6 +26,10 @@ class Plan:
         structure = self.structures[self.columns["design"][row]]
         recording = self.recordings[self.columns["record"][row]]
         ground = self.columns["scale"][row] * recording.sampled(self.time_step, self.free_vibration)
+        if "angle" in self.columns:  # Of the first horizontal component, from x towards y.
+            cos, sin = np.cos(angle := self.columns["angle"][row]), np.sin(angle)
+            x, y = ground[:, :2].T
+            ground[:, 0], ground[:, 1] = cos * x - sin * y, sin * x + cos * y
         friction = float(self.columns["friction"][row])
         return Case(structure.with_friction(friction), ground, self.time_step)
 
@@ -37,4 +41,4 @@ class Plan:
         return lengths[self.columns["record"]]
 
 
-COLUMN_UNITS = {"radius": "m", "target_sa": "m/s2", "sa": "m/s2"}
+COLUMN_UNITS = {"radius": "m", "target_sa": "m/s2", "sa": "m/s2", "angle": "rad"}

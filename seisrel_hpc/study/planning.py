@@ -1,19 +1,17 @@
 """Sampling a job into its plan: a pure function of the job, its records and its seed."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.motions.selection import match
-from seisrel_hpc.motions.spectra import geometric_mean
 from seisrel_hpc.motions.traces import Recording
-from seisrel_hpc.sampling.distributions import Lognormal, Uniform
+from seisrel_hpc.sampling.distributions import Uniform
 from seisrel_hpc.sampling.hypercube import latin_hypercube
 from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.schema import Job
+from seisrel_hpc.study.selecting import Selection, select
 
 MOST_STEPS = 5_000_000
 
@@ -25,22 +23,12 @@ class Stream(IntEnum):
     CUT = 2
     AUDIT = 3
     BOOTSTRAP = 4
+    ANGLE = 5
+    SPECTRA = 6
 
 
 def random_stream(job: Job, stream: Stream) -> np.random.Generator:
     return np.random.default_rng([job.seed, stream])
-
-
-@dataclass(frozen=True)
-class Selection:
-    """One design's target intensities and the recordings that stand for them; m/s²."""
-
-    targets: np.ndarray
-    records: np.ndarray
-    """Indices into the library."""
-    recorded: np.ndarray
-    scales: np.ndarray
-    library_range: tuple[float, float]
 
 
 def make_plan(
@@ -57,12 +45,7 @@ def make_plan(
     )
     repeats = job.frictions_per_intensity
     frictions = np.tile(np.sort(frictions), sampling.samples) if repeats > 1 else frictions
-    periods = [design.period for design in designs]
-    spectra = np.array([geometric_mean(r, periods, sampling.damping) for r in library]).T
-    selections = [
-        _select(Lognormal(d.intensity.mean, d.intensity.sigma).quantile(unit[:, 0]), sa, job)
-        for d, sa in zip(designs, spectra, strict=True)
-    ]
+    selections = select(job, designs, library, unit[:, 0], random_stream(job, Stream.SPECTRA))
 
     def spread(values: list[np.ndarray]) -> np.ndarray:
         return np.repeat(np.concatenate(values), repeats)
@@ -78,6 +61,8 @@ def make_plan(
         "record": spread([s.records for s in selections]),
     }
     columns["record_name"] = np.array([r.name.encode() for r in library])[columns["record"]]
+    if job.motions.angle:
+        columns["angle"] = spread([np.radians(angles(job))] * len(designs))
     if sampling.extensible:
         by_sample = np.arange(len(design)).reshape(len(designs), -1).T.ravel()
         columns = {name: values[by_sample] for name, values in columns.items()}
@@ -104,15 +89,12 @@ def _unit_sample(job: Job) -> np.ndarray:
     return latin_hypercube(sampling.samples, 2, sampling.midpoints, random)
 
 
-def _nearest(targets: np.ndarray, available: np.ndarray) -> np.ndarray:
-    """In logarithms. No target's choice depends on the others, as it does in ``match``."""
-    order = np.argsort(available, kind="stable")
-    borders = np.sqrt(available[order][:-1] * available[order][1:])
-    return order[np.searchsorted(borders, targets)]
-
-
-def _select(targets: np.ndarray, available: np.ndarray, job: Job) -> Selection:
-    records = (_nearest if job.sampling.extensible else match)(targets, available)
-    recorded = available[records]
-    scales = targets / recorded if job.motions.scale else np.ones(len(targets))
-    return Selection(targets, records, recorded, scales, (available.min(), available.max()))
+def angles(job: Job) -> np.ndarray:
+    """Degrees, for each sample. They have their own stream, and so change no other column."""
+    given, count = job.motions.angle or (0.0,), job.sampling.samples
+    random = random_stream(job, Stream.ANGLE)
+    if job.sampling.extensible:
+        unit = random.random(count)
+    else:
+        unit = random.permutation(latin_hypercube(count, 1, job.sampling.midpoints, random)[:, 0])
+    return Uniform(given[0], given[-1]).quantile(unit)

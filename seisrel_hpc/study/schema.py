@@ -1,57 +1,35 @@
-"""The job file. Values are SI, except ``ag``, which is in g as the code tabulates it."""
+"""The job file. Values are SI, except ``ag`` (g), ``distance_km`` and angles (degrees)."""
 
-from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from seisrel_hpc.hazard.elastic import TOPOGRAPHIES
-from seisrel_hpc.hazard.ntc import SOILS
-from seisrel_hpc.study.fields import KeyProblem, Table, number, of_type, one_of, several, whole
+from seisrel_hpc.hazard.measure import CUSTOMARY_DAMPING
+from seisrel_hpc.study.fields import (
+    Flag,
+    KeyProblem,
+    Table,
+    Text,
+    Years,
+    number,
+    of_type,
+    one_of,
+    several,
+    whole,
+)
+from seisrel_hpc.study.input_schema import Motions, Site
 
 FORMAT = 1
 MOST_CASES = 2_000_000
 MOST_STRATA = 2000
 
-Flag = Annotated[bool, of_type(bool, "true or false")]
-Text = Annotated[str, of_type(str, "text in quotes")]
 Span = Annotated[float, number("a length in metres", 1, 30)]
 Sides = Annotated[tuple[Annotated[float, number("a side in metres", 0.15, 5)], ...], several(2, 2)]
 Mass = Annotated[float, number("a mass in kilograms", 1e3, 1e8)]
-Years = Annotated[float, number("a time in years", 1, 1e5)]
 Coefficient = Annotated[float, number("a friction coefficient", 0.001, 0.5)]
 Probability = Annotated[float, number("a probability", 1e-9, 0.999)]
 Money = Annotated[float, number("an amount of money", 0, 1e15)]
 Shares = Annotated[tuple[Annotated[float, number("a fraction", 0, 1)], ...], several(1, 10)]
-
-
-class HazardLevel(Table):
-    return_period: Years
-    ag: Annotated[float, number("an acceleration in g", 0.005, 1.5)]
-    f0: Annotated[float, number("the spectrum's amplification", 1, 5)]
-    tc_star: Annotated[float, number("a period in seconds", 0.05, 1)]
-
-
-class Site(Table):
-    soil: Annotated[str, one_of(*SOILS)]
-    topography: Annotated[str, one_of(*TOPOGRAPHIES)] = "T1"
-    reference_period: Years = 50.0
-    hazard: Annotated[tuple[HazardLevel, ...], several(2, 20)]
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        levels = sorted(self.hazard, key=lambda level: level.return_period)
-        if any(a.return_period == b.return_period or a.ag >= b.ag for a, b in pairwise(levels)):
-            raise KeyProblem(
-                "hazard", "must have different return periods, and ag rising with them"
-            )
-        if self.reference_period > 20 * levels[0].return_period:
-            raise KeyProblem(
-                "reference_period",
-                f"= {self.reference_period:g} makes the {levels[0].return_period:g}-year level "
-                "certain; remove that level from site.hazard",
-            )
-        return self
 
 
 class Substructure(Table):
@@ -170,13 +148,6 @@ class Sampling(Table):
         return self
 
 
-class Motions(Table):
-    records: Text | None = None
-    scale: Flag = False
-    allow_missing_vertical: Flag = False
-    simulated: Annotated[int, whole(1, 3000)] = 300
-
-
 class Analysis(Table):
     engine: Annotated[str, one_of("native", "opensees")] = "native"
     time_step: Annotated[float, number("a time in seconds", 1e-4, 0.02)] = 0.005
@@ -291,11 +262,12 @@ class Job(Table):
                 f"= {self.sampling.samples} gives {self.cases:,} cases, over the limit of "
                 f"{MOST_CASES:,}; lower it, or set sampling.crossed = false",
             )
-        periods = [level.return_period for level in self.site.hazard]
-        if not min(periods) <= (period := self.building.design.return_period) <= max(periods):
+        low, high = self.site.code_range
+        if not low <= (period := self.building.design.return_period) <= high:
+            source = "grid" if self.site.grid else "hazard"
             raise KeyProblem(
                 "building.design.return_period",
-                f"= {period:g} must lie within site.hazard, {min(periods):g} to {max(periods):g}",
+                f"= {period:g} must lie within site.{source}, {low:g} to {high:g}",
             )
         states = len(self.reliability.objectives)
         for name, shares in self.cost.limit_states if self.cost else ():
@@ -304,4 +276,20 @@ class Job(Table):
                     f"cost.limit_states.{name}",
                     f"= {list(shares)} must have {states} values, one an objective",
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _selection_suits_the_sampling(self) -> Self:
+        selection, sampling = self.motions.selection, self.sampling
+        if selection != "intensity" and sampling.extensible:
+            raise KeyProblem(
+                "motions.selection",
+                f'= "{selection}" chooses all the records together, so a Monte Carlo run could not '
+                'be extended; remove it, or set sampling.scheme = "latin_hypercube"',
+            )
+        if self.motions.target and sampling.damping != CUSTOMARY_DAMPING:
+            raise KeyProblem(
+                "sampling.damping",
+                f"= {sampling.damping:g} must be {CUSTOMARY_DAMPING:g}, as motions.target is",
+            )
         return self

@@ -60,7 +60,7 @@ def test_a_probability_of_one_is_dropped_with_a_notice():
         "SA(1.0) (cm/s²)  MAFE (1/yr)\n49.03325  1.386294D-2\n196.133  2.107210D-3\n"
         "490.3325  4.040541D-4\n",
         "Sa(1.0) (g),annual probability\n0.05,0.013767295\n0.2,0.002104992\n0.5,0.0004039725\n",
-        "Sa(1.0),return period,rate\ng,years,1/yr\n0.05,72,1.386294e-2\n0.2,475,2.10721e-3\n"
+        "Sa(1.0) (g),return period,rate\ng,years,1/yr\n0.05,72,1.386294e-2\n0.2,475,2.10721e-3\n"
         "0.5,2475,4.040541e-4\n",
     ],
     ids=range(11),
@@ -117,6 +117,7 @@ def test_a_damaged_file_is_refused_or_is_still_a_hazard_curve(text, share, lengt
         ("PGA,rate\n0.1,0.01\n0.2,0.001\n", "`PGA` gives no units"),
         ("ag (g/10),rate\n1.1,0.01\n2.2,0.001\n", "gives no units"),
         ("PGA (10^-2 g),rate\n1.1,0.01\n2.2,0.001\n", "gives no units"),
+        ("PGA (% of g),rate\n11,0.01\n22,0.001\n", "gives no units"),
         ("PGA (cm/s),rate\n1.1,0.01\n2.2,0.001\n", "gives no units"),
         ("PGA (g),rate\n98.1,0.01\n196.2,0.001\n", "line 3: the level 196.2 is implausible"),
         ("PGA (g),probability\n0.1,0.1\n0.2,0.01\n", "does not give one time"),
@@ -131,13 +132,14 @@ def test_a_damaged_file_is_refused_or_is_still_a_hazard_curve(text, share, lengt
         (OPENQUAKE.partition("\n")[2], "which time its probabilities refer to"),
         (OPENQUAKE.replace("mean", "std"), "standard deviations"),
         (OPENQUAKE.replace("poe-0.2000000", "poe-O.2"), "gives no level"),
+        (USGS.replace("0.5\n", "n/a\n"), "`n/a` gives no level"),
         (response(ylabel="Probability in 50 years"), "must give the annual frequency"),
         (response(xvalues=[0.1, 0.2]), "2 levels and 3 rates"),
         (response()[:-9], "not valid JSON"),
         ('{"status": "error"}', "is not a response"),
         ("", "no rows of numbers"),
     ],
-    ids=range(24),
+    ids=range(26),
 )
 def test_an_ambiguous_or_wrong_file_is_refused_with_its_cause(text, message):
     with pytest.raises(InputError, match=f"^curve.csv: .*{re.escape(message)}"):
@@ -148,9 +150,11 @@ def test_an_ambiguous_or_wrong_file_is_refused_with_its_cause(text, message):
     ("text", "name"),
     [
         ("SA0P2", "SA(0.2)"),
+        ("SA（3.0）", "SA(3.0)"),
         ("Sa(0,75 s) [g]", "SA(0.75)"),
         ("PSA (T=3s, 2%) (g)", "SA(3.0) at 2% damping"),
         ("2% damped Sa(3) (g)", "SA(3.0) at 2% damping"),
+        ("SA(3.0) (2,5%) (g)", "SA(3.0) at 2.5% damping"),
         ("Sa (5%) (g)", "SA"),
         ("Sa(T1) (g)", "SA"),
         ("Sa(5 Hz) (g)", "SA"),

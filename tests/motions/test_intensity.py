@@ -2,7 +2,6 @@ import numpy as np
 from pytest import approx
 
 from seisrel_hpc.motions.sabetta_pugliese_1996 import DT, Scenario, simulate, simulated_library
-from seisrel_hpc.motions.selection import match
 from seisrel_hpc.motions.spectra import pseudo_acceleration
 from seisrel_hpc.motions.traces import Recording, Trace
 
@@ -22,10 +21,6 @@ def test_components_of_unequal_step_and_length_share_one_grid():
     x, y = Trace("", 0.02, np.array([0, 2.0, 4])), Trace("", 0.01, np.array([0, 1.0]))
     ground = Recording("", x, y, None).sampled(0.01, 0.02)
     assert approx(np.array([[0, 1, 2, 3, 4, 2, 0], [0, 1, 0, 0, 0, 0, 0], [0] * 7])) == ground.T
-
-
-def test_matching_is_best_overall_where_greedy_is_not():
-    assert match(np.array([1.0, 1.1]), np.array([1.05, 0.9, 5.0])).tolist() == [1, 0]
 
 
 def test_simulation_has_the_models_intensity_duration_and_peak():

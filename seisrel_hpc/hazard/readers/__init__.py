@@ -16,10 +16,10 @@ def read_curves(path: Path) -> list[HazardCurve]:
 
 
 def parse_curves(text: str, path: Path) -> list[HazardCurve]:
-    start = text.lstrip()[:1]
-    if start == "{":
+    start = text.lstrip()[:1000].lower()
+    if start.startswith("{") or '"response":' in start:
         return usgs.read_response(text, path)
-    if start == "<":
+    if start.startswith(("<?xml", "<nrml", "<!doctype", "<html")):
         raise InputError(f"{path}: is XML or HTML; export the hazard curves as CSV")
     table = parse_table(text, path)
     for reader in (openquake, usgs):

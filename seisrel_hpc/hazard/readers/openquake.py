@@ -11,7 +11,8 @@ from seisrel_hpc.text.table import Table
 
 
 def detect(table: Table) -> bool:
-    return sum(bool(re.fullmatch(rf"(?i)poe-{UNSIGNED}", name[:40])) for name in table.header) > 1
+    levels = [number(name[4:]) for name in table.header if name.lower().startswith("poe-")]
+    return len(levels) - levels.count(None) > 1
 
 
 def read(table: Table) -> list[HazardCurve]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard.curves import HazardCurve, checked_curve, rates_of
-from seisrel_hpc.hazard.measure import UNKNOWN, Measure, named_measure, named_units
+from seisrel_hpc.hazard.measure import UNKNOWN, Measure, named_measure, named_units, plain_words
 from seisrel_hpc.hazard.readers.openquake import investigation_time
 from seisrel_hpc.text.table import Table
 
@@ -30,7 +30,7 @@ _EXAMPLE = "`PGA (g), annual rate`, `SA(1.0) (g), probability in 50 years` or `.
 
 def read(table: Table) -> list[HazardCurve]:
     """One curve for each column of intensities."""
-    names = [name.lower().replace("_", " ") for name in table.header]
+    names = [plain_words(name) for name in table.header]
     kinds = [[kind for kind, words in _KINDS.items() if re.search(words, n)] for n in names]
     frequencies = [k for kind in _KINDS for k, found in enumerate(kinds) if found == [kind]]
     levels = [k for k, name in enumerate(names) if not kinds[k] and _is_level(name)]

@@ -1,5 +1,7 @@
 """The layout that OpenQuake and the USGS share: a row for each site, a column for each level."""
 
+import re
+
 import numpy as np
 
 from seisrel_hpc.errors import InputError
@@ -10,6 +12,8 @@ from seisrel_hpc.text.numbers import number
 from seisrel_hpc.text.table import Table
 
 MOST_SITES = 50_000
+
+_ABOUT_THE_SITE = re.compile(r"name|lon|lat|depth|elev|site|vs30|^id$", re.I)
 
 
 def coordinate_columns(table: Table) -> list[int]:
@@ -26,21 +30,28 @@ def site_curves(
     """Levels follow ``prefix`` in the header. Cells are probabilities in ``years``, else rates."""
     if len(table.rows) > MOST_SITES:
         raise InputError(f"{table.path}: is over the limit of {MOST_SITES:,} sites; keep yours")
-    columns = [k for k, name in enumerate(table.header) if _is_level(name, prefix)]
-    levels = [number(table.header[k][len(prefix) :]) for k in columns]
-    if None in levels:
-        name = table.header[columns[levels.index(None)]]
-        raise InputError(f"{table.path}: the heading `{name[:40]}` gives no level; correct it")
-    values = np.array([table.numbers(k) for k in columns]).T
+    levels = _levels(table, prefix)
+    values = np.array([table.numbers(k) for k in levels]).T
     places = np.array([table.numbers(k) for k in coordinate_columns(table)]).T.tolist()
     curves = []
     for k, (line, row) in enumerate(zip(table.lines, values, strict=True)):
         origin = f"{table.path}: line {line}"
         rates = row if years is None else rates_of(row, years, origin)
         place = Place(*places[k]) if places else None
-        curves.append(checked_curve(origin, measure, np.array(levels), rates, place))
+        curves.append(checked_curve(origin, measure, np.array([*levels.values()]), rates, place))
     return curves
 
 
-def _is_level(name: str, prefix: str) -> bool:
-    return name.lower().startswith(prefix) if prefix else name[:1] in tuple("0123456789.,-")
+def _levels(table: Table, prefix: str) -> dict[int, float]:
+    """By column. A column of numbers under a damaged heading is never passed over."""
+    levels = {}
+    for k, name in enumerate(table.header):
+        level = number(name[len(prefix) :]) if name.lower().startswith(prefix) else None
+        if level is not None:
+            levels[k] = level
+        elif number(table.rows[0][k]) is not None and not _ABOUT_THE_SITE.search(name):
+            raise InputError(
+                f"{table.path}: the heading `{name[:40]}` gives no level; correct it, or remove "
+                "its column"
+            )
+    return levels

@@ -1,0 +1,50 @@
+"""The recordings that pass a job's limits, trimmed as it asks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.motions.library import Library
+from seisrel_hpc.motions.measures import trimmed
+from seisrel_hpc.motions.traces import Recording
+from seisrel_hpc.study.input_schema import Motions
+
+_FACTS: dict[str, tuple[str, Callable[[Recording], float | str | None]]] = {
+    "magnitude": ("magnitude", lambda r: r.magnitude),
+    "distance_km": ("distance_km", lambda r: r.distance and round(r.distance / 1e3, 9)),
+    "per_event": ("event", lambda r: r.event or None),
+}
+"""For each limit, the column of an index that gives its fact, and that fact of a recording."""
+
+
+@dataclass(frozen=True)
+class Candidates:
+    recordings: list[Recording]
+    untrimmed: list[Recording]
+    notices: list[str]
+
+
+def candidates(motions: Motions, library: Library) -> Candidates:
+    kept, notices = library.recordings, list(library.notices)
+    for key, (column, fact) in _FACTS.items():
+        if (limit := getattr(motions, key)) is None:
+            continue
+        known = [recording for recording in kept if fact(recording) is not None]
+        if not known:
+            raise InputError(
+                f"motions.{key} cannot apply, since no recording gives its {column}; add that "
+                "column to the records' index.csv, or remove the key"
+            )
+        if unknown := len(kept) - len(known):
+            notices.append(f"{unknown} recordings give no {column} and were left out.")
+        kept = (
+            known if key == "per_event" else [r for r in known if limit[0] <= fact(r) <= limit[1]]
+        )
+        if not kept:
+            raise InputError(
+                f"motions.{key} = {list(limit)} leaves none of {len(known)} recordings; widen it "
+                "(`seisrel records list` shows the library)"
+            )
+    return Candidates(
+        [trimmed(r, motions.trim) for r in kept] if motions.trim else kept, kept, notices
+    )
