@@ -27,6 +27,15 @@ ENVIRONMENT = os.environ | {"UCX_TLS": "self,sm"}
 
 
 @dataclass(frozen=True)
+class Pace:
+    """Seconds of an undisturbed run: before its first shard, from then to the merge, and in all."""
+
+    starting: float
+    storing: float
+    whole: float
+
+
+@dataclass(frozen=True)
 class Round:
     victim: str
     stored: int
@@ -83,13 +92,39 @@ def contents(out: Path) -> dict[str, bytes]:
         return {path: file[path][:].tobytes() for path in paths}
 
 
+def await_moment(run: psutil.Popen, out: Path, pace: Pace, chance: random.Random) -> None:
+    """Any moment of the run; or, three times in four, one after its first shard has appeared."""
+    span = pace.whole
+    if chance.random() < 0.75:
+        await_shard(run, out)
+        span = chance.choice([pace.storing, pace.storing, pace.whole - pace.starting])
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        run.communicate(timeout=chance.uniform(0, span))
+
+
+def await_shard(run: psutil.Popen, out: Path) -> None:
+    while run.poll() is None and not (out / "shards").exists():
+        time.sleep(0.02)
+
+
+def undisturbed(options: argparse.Namespace, out: Path) -> Pace:
+    began, run = time.monotonic(), start(command(options, out, False))
+    await_shard(run, out)
+    starting = time.monotonic() - began
+    while run.poll() is None and (out / "shards").exists():
+        time.sleep(0.02)
+    storing = time.monotonic() - began - starting
+    if run.wait():
+        sys.exit("the undisturbed run failed")
+    return Pace(starting, storing, time.monotonic() - began)
+
+
 def strike(
-    words: list[str], victim: str, seconds: float, chance: random.Random
+    words: list[str], out: Path, victim: str, pace: Pace, chance: random.Random
 ) -> tuple[list[str], float] | None:
     """The faults seen, and how long the analyses had gone on. None if there was no such victim."""
     run = start(words)
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        run.communicate(timeout=chance.uniform(0, seconds))
+    await_moment(run, out, pace, chance)
     found, faults = roles(run), []
     if not (targets := living(found[victim])):
         for process in living(found["everything"]):
@@ -102,7 +137,7 @@ def strike(
         with contextlib.suppress(psutil.NoSuchProcess):
             process.kill()
     try:
-        run.communicate(timeout=20 + (10 * seconds if victim == "analysis" else 0))
+        run.communicate(timeout=20 + (10 * pace.whole if victim == "analysis" else 0))
     except subprocess.TimeoutExpired:
         faults.append("hung")
     if victim == "analysis" and run.returncode:
@@ -116,14 +151,14 @@ def strike(
     return faults, working
 
 
-def play(options: argparse.Namespace, number: int, seconds: float, expected: dict) -> Round:
+def play(options: argparse.Namespace, number: int, pace: Pace, expected: dict) -> Round:
     victim, chance = VICTIMS[number % len(VICTIMS)], random.Random(f"{options.seed} {number}")
     launched = chance.random() < 0.5
     while True:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             store = Store(Path(folder, "out"))
             words = command(options, store.folder, launched)
-            if not (struck := strike(words, victim, seconds, chance)):
+            if not (struck := strike(words, store.folder, victim, pace, chance)):
                 continue
             (faults, working), kept = struck, np.zeros(0)
             if store.exists():
@@ -138,30 +173,28 @@ def play(options: argparse.Namespace, number: int, seconds: float, expected: dic
                 done = np.flatnonzero(np.isfinite(kept))
                 if not np.array_equal(file["diagnostics/seconds"][:][done], kept[done]):
                     faults.append("reran a stored case")
-            return Round(victim, len(done), working - np.nansum(kept) / WORKERS, faults)
+            return Round(victim, len(done), working - float(np.nansum(kept)) / WORKERS, faults)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=200)
-    parser.add_argument("--cases", type=int, default=150, help="in each round")
+    parser.add_argument("--cases", type=int, default=100, help="in each round")
     parser.add_argument("--driver", choices=("shards", "mpio"), default="shards")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     study.print_machine()
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("warming", "timed"):
-            began = time.monotonic()
-            if start(command(options, Path(folder, name), False)).wait():
-                sys.exit("the undisturbed run failed")
-        seconds, expected = time.monotonic() - began, contents(Path(folder, name))
+        undisturbed(options, Path(folder, "warming"))
+        pace = undisturbed(options, Path(folder, "timed"))
+        expected = contents(Path(folder, "timed"))
     rounds = []
     for number in range(options.rounds):
-        rounds.append(play(options, number, seconds, expected))
+        rounds.append(play(options, number, pace, expected))
         print(number, rounds[-1], file=sys.stderr, flush=True)
     moments = Counter(np.digitize([r.stored for r in rounds], [1, options.cases]).tolist())
     print(
-        f"Runs of {seconds:.0f} s. Found stored: none {moments[0]} times, some {moments[1]}, ",
+        f"Runs of {pace.whole:.0f} s. Found stored: none {moments[0]} times, some {moments[1]}, ",
         end="",
     )
     print(f"all {moments[2]}.\n")
