@@ -100,7 +100,7 @@ def isolators(radius=2.0, friction=0.08, coupled=True):
 
 
 def designed(parameters, **bearing):
-    return isolated_building(parameters, isolators(**bearing), SITE, BASIS).structure
+    return isolated_building(parameters, isolators(**bearing), SITE.horizontal, BASIS).structure
 
 
 def motion(time_step, duration, x=None, y=None, z=None):

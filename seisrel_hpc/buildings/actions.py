@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from seisrel_hpc.buildings.frame import skeleton
 from seisrel_hpc.buildings.parameters import Frame, Isolators
-from seisrel_hpc.hazard.ntc import Spectrum
+from seisrel_hpc.hazard.elastic import ElasticSpectrum
 from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.units import G
@@ -28,7 +28,9 @@ class EquivalentLinear:
     damping: float
 
 
-def equivalent_linear(spectrum: Spectrum, radius: float, friction: float) -> EquivalentLinear:
+def equivalent_linear(
+    spectrum: ElasticSpectrum, radius: float, friction: float
+) -> EquivalentLinear:
     """K_eff = W/R + μW/d and ξ = (2/π)·μ/(μ + d/R), at the d that the spectrum gives back."""
 
     def at(slide: float) -> EquivalentLinear:
@@ -46,7 +48,7 @@ def equivalent_linear(spectrum: Spectrum, radius: float, friction: float) -> Equ
 
 
 def seismic_forces(
-    frame: Frame, isolators: Isolators, spectrum: Spectrum, bearings: EquivalentLinear
+    frame: Frame, isolators: Isolators, spectrum: ElasticSpectrum, bearings: EquivalentLinear
 ) -> np.ndarray:
     """(combinations, members, 6): magnitudes of the elastic basic forces.
 

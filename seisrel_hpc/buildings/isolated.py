@@ -16,7 +16,7 @@ from seisrel_hpc.buildings.reinforcement import (
     reinforce_column,
 )
 from seisrel_hpc.buildings.sections import BeamSection
-from seisrel_hpc.hazard.ntc import Spectrum
+from seisrel_hpc.hazard.elastic import ElasticSpectrum
 from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.model.hinges import Hinge
 from seisrel_hpc.model.modes import modes
@@ -37,7 +37,7 @@ class IsolatedBuilding:
 
 
 def isolated_building(
-    frame: Frame, isolators: Isolators, spectrum: Spectrum, basis: DesignBasis
+    frame: Frame, isolators: Isolators, spectrum: ElasticSpectrum, basis: DesignBasis
 ) -> IsolatedBuilding:
     fixed = modes(skeleton(frame, None).structure)
     periods = (fixed.dominant_period(0), fixed.dominant_period(1))

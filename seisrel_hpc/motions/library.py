@@ -40,13 +40,35 @@ def traces_at(
     return traces, about_traces(traces) + reading.notices
 
 
-def read_library(folder: Path, stated: Stated | None = None) -> Library:
-    """``folder`` may also be a zip archive, or one file that holds a whole recording."""
+def read_library(folder: Path, stated: Stated | None = None, at2_alone: bool = False) -> Library:
+    """``folder`` may also be a zip archive, or one file that holds a whole recording.
+
+    With ``at2_alone``, a folder that has .AT2 files and no index gives only those. So does one
+    whose other files are at fault, since nothing that lies beside AT2 files may stop a job.
+    """
     if not folder.exists():
         raise InputError(f"{folder}: no such folder of records; check --records or motions.records")
     reading, stated = Reading(folder), stated or Stated()
-    index = _index(reading)
-    groups = _listed(reading, index, stated) if index else _paired(reading, stated)
+    if index := _index(reading):
+        return _library(reading, _listed(reading, index, stated))
+    paths, faults = reading.shelf.loose, None
+    at2 = [path for path in paths if path.suffix.lower() == ".at2"]
+    if not at2 or not at2_alone:
+        try:
+            return _library(reading, _paired(reading, paths, stated))
+        except InputError as error:
+            if len(at2) in (0, len(paths)):
+                raise
+            reading, faults = Reading(folder), error
+    why = f" They have faults: {'; '.join(str(faults).splitlines())}" if faults else ""
+    reading.passed_over("Files other than .AT2", sorted({*paths} - {*at2}), why)
+    try:
+        return _library(reading, _paired(reading, at2, stated))
+    except InputError as error:
+        raise faults or error from None
+
+
+def _library(reading: Reading, groups: list[Group]) -> Library:
     reading.problems += _contradictions(groups)
     reading.stop_at_problems()
     if not groups:
@@ -105,8 +127,8 @@ def _listed(reading: Reading, index: Path, stated: Stated) -> list[Group]:
     return groups
 
 
-def _paired(reading: Reading, stated: Stated) -> list[Group]:
-    channels = reading.found(_candidates(reading), stated)
+def _paired(reading: Reading, paths: list[Path], stated: Stated) -> list[Group]:
+    channels = _without_archived_copies(reading, reading.found(paths, stated))
     reading.stop_at_problems()
     for placement in sorted({channel.trace.placement for channel in channels} - {""}):
         names = list(dict.fromkeys(c.name for c in channels if c.trace.placement == placement))
@@ -120,21 +142,17 @@ def _paired(reading: Reading, stated: Stated) -> list[Group]:
     return groups
 
 
-def _candidates(reading: Reading) -> list[Path]:
-    """A folder with .AT2 files is those alone, so that a run resumes whatever lies beside them."""
-    paths = reading.shelf.loose
-    at2 = [path for path in paths if path.suffix.lower() == ".at2"]
-    if not at2:
-        return paths
-    others = [path for path in paths if path.suffix.lower() != ".at2"]
-    records = dict.fromkeys(reading.records_among(others))
-    reading.passed_over(
-        "The folder has .AT2 files, so its other records and archives",
-        records,
-        " To use every format, zip the folder and give the zip, or write an index.csv.",
-    )
-    reading.passed_over("Files other than acceleration", (p for p in others if p not in records))
-    return at2
+def _without_archived_copies(reading: Reading, channels: list[Channel]) -> list[Channel]:
+    """A download often lies beside what was unpacked from it, or overlaps another."""
+    loose = set(reading.shelf.loose)
+    first: dict[tuple[str, str], Path] = {}
+    copies = {
+        channel.path
+        for channel in sorted(channels, key=lambda channel: channel.path not in loose)
+        if first.setdefault((channel.path.name, channel.checksum), channel.path) != channel.path
+    } - loose
+    reading.passed_over("Archived copies of other files", sorted(copies))
+    return [channel for channel in channels if channel.path not in copies]
 
 
 def _contradictions(groups: list[Group]) -> list[str]:

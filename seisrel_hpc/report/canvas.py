@@ -20,7 +20,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = "os^Dv<>"
 DASHES = ("--", ":", "-.")
 
-_STYLE: Any = {
+STYLE: Any = {
     "font.size": 9.5,
     "axes.titlesize": 10,
     "axes.grid": True,
@@ -37,7 +37,7 @@ _STYLE: Any = {
 def embedded(draw: Callable[[Findings], Figure], findings: Findings) -> str:
     """An SVG data URI."""
     image = io.BytesIO()
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         draw(findings).savefig(image, format="svg", dpi=130, metadata={"Date": None})
     return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from seisrel_hpc.report.canvas import _STYLE, COLOURS, column, logarithmic, panels
+from seisrel_hpc.report.canvas import COLOURS, STYLE, column, logarithmic, panels
 from seisrel_hpc.report.findings import Row
 
 
@@ -16,7 +16,7 @@ def save_library_figure(
 ) -> None:
     """``spectra`` are RotD50 in g. The path's ending gives the format."""
     known = [row for row in rows if None not in (row["magnitude"], row["distance_km"])]
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         figure, (first, second, *third) = panels(2 + bool(known), 3, 3.0)
         _spectra(first, periods, spectra)
         first.set_title(f"{len(rows)} recordings, {100 * damping:g}% damping")

@@ -32,7 +32,8 @@ class Campaign:
         return min(analysis.audit, len(self.plan)) if analysis.engine == "native" else 0
 
 
-def prepare(source: LoadedJob, cut: int | None = None) -> Campaign:
+def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) -> Campaign:
+    """``at2_alone`` is for resuming a store that was begun when no other format was read."""
     job = source.job
     buildings = designs(job, str(source.path))
     try:
@@ -41,13 +42,14 @@ def prepare(source: LoadedJob, cut: int | None = None) -> Campaign:
         )
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
-    library, left_out = usable_library(job)
+    library, left_out = usable_library(job, at2_alone)
     try:
         pool = candidates(job.motions, library)
         plan, selections = make_plan(job, buildings, pool.recordings, cut)
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
-    campaign = Campaign(source, plan, describe(job, buildings, selections, plan, pool, left_out))
+    description = describe(job, buildings, selections, plan, pool, left_out)
+    campaign = Campaign(source, plan, description | {"at2_alone": at2_alone})
     if campaign.audits or job.analysis.engine == "opensees":
         make_engine("opensees", job.analysis.timeout).prepare()
     return campaign

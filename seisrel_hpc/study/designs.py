@@ -1,7 +1,6 @@
 """A job's buildings, one for each radius, each with the distribution of its intensity."""
 
 from dataclasses import dataclass
-from typing import cast
 
 from scipy.linalg import LinAlgError
 
@@ -11,7 +10,6 @@ from seisrel_hpc.buildings.reinforcement import SectionTooSmall
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard.curves import HazardCurve
 from seisrel_hpc.hazard.intensity import IntensityFit
-from seisrel_hpc.hazard.ntc import Spectrum
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.site import SiteHazard, read_site
 
@@ -69,7 +67,7 @@ def _design(job: Job, site: SiteHazard, radius: float) -> Design:
     building = isolated_building(
         _frame(job),
         isolators,
-        cast(Spectrum, site.spectrum(basis.return_period)),
+        site.spectrum(basis.return_period),
         parameters.DesignBasis(**basis.model_dump(exclude={"return_period"})),
     )
     return Design(radius, isolators.period, building, site, *intensity)

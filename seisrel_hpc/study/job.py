@@ -9,17 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard.grid import LARGEST_GRID
 from seisrel_hpc.hazard.readers import LARGEST_FILE
 from seisrel_hpc.motions.targets import LARGEST_TARGET
-from seisrel_hpc.study.fields import KeyProblem, shown
+from seisrel_hpc.study.fields import shown
 from seisrel_hpc.study.schema import Job
-from seisrel_hpc.text import decode, read_bytes
-
-LARGEST_JOB = 1_000_000
+from seisrel_hpc.study.toml_files import read_toml, validate
+from seisrel_hpc.text import read_bytes
 
 _REDUCTION = ("reliability", "cost")
 _NEITHER = (
@@ -48,7 +45,7 @@ class LoadedJob:
 
 def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJob:
     """``overrides`` maps dotted keys to values; a folder among them is relative to the shell's."""
-    values, text, checksum = _read_toml(path)
+    values, text, checksum = read_toml(path)
     checksums = {path.name: checksum}
     sources: dict[str, str] = {}
     motions = values.get("motions")
@@ -58,7 +55,7 @@ def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJo
         if isinstance(table, dict) and "file" in table:
             if not isinstance(file := table.pop("file"), str):
                 raise InputError(f"{path}: {name}.file = {shown(file)} must be a path in quotes")
-            included, _, checksums[file] = _read_toml(_beside(path, file))
+            included, _, checksums[file] = read_toml(_beside(path, file))
             own = _flat(table)
             sources |= {
                 f"{name}.{k}": str(_beside(path, file)) for k in _flat(included) if k not in own
@@ -68,15 +65,7 @@ def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJo
         _set(values, key, value)
         sources[key] = "command line"
     _name_files(values, path, sources)
-    return LoadedJob(validate(values, str(path), sources), path, text, checksums)
-
-
-def validate(values: Any, origin: str, sources: Mapping[str, str] | None = None) -> Job:
-    try:
-        return Job.model_validate(values)
-    except ValidationError as error:
-        lines = [_explain(detail, origin, sources or {}) for detail in error.errors()]
-        raise InputError("\n".join(lines)) from None
+    return LoadedJob(validate(Job, values, str(path), sources), path, text, checksums)
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
@@ -135,18 +124,6 @@ def _beside(job: Path, written: str) -> Path:
     return job.parent / os.path.expanduser(written.replace("\\", "/"))
 
 
-def _read_toml(path: Path) -> tuple[dict[str, Any], str, str]:
-    content = read_bytes(path, LARGEST_JOB)
-    text = decode(content)
-    try:
-        return tomllib.loads(text), text, hashlib.sha256(content).hexdigest()
-    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Text needs straight quotes, numbers a decimal point "
-            "and no unit, and a path forward slashes"
-        ) from None
-
-
 def _flat(table: dict[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in table.items():
@@ -167,21 +144,3 @@ def _set(values: dict[str, Any], key: str, value: Any) -> None:
         if not isinstance(values, dict):
             raise InputError(f"--set {key}: {name} is not a table; set the whole of it")
     values[last] = value
-
-
-def _explain(detail: Any, origin: str, sources: Mapping[str, str]) -> str:
-    path = [part for part in detail["loc"] if isinstance(part, str)]
-    cause = detail.get("ctx", {}).get("error")
-    if isinstance(cause, KeyProblem):
-        path, message = [*path, cause.key], str(cause)
-    elif detail["type"] == "missing":
-        message = "is missing; add it (`seisrel init` writes an example)"
-    else:
-        message = f"= {shown(detail['input'])} {cause or detail['msg']}"
-    key = ".".join(path)
-    related = (
-        s
-        for k, s in reversed(list(sources.items()))
-        if f"{key}.".startswith(f"{k}.") or k.startswith(f"{key}.")
-    )
-    return f"{sources.get(key) or next(related, origin)}: {key} {message}"

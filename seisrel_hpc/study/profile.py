@@ -6,11 +6,10 @@ import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ValidationError
+from pydantic import BeforeValidator
 
-from seisrel_hpc.errors import InputError
 from seisrel_hpc.study.fields import Table, number, several, whole
-from seisrel_hpc.study.job import _explain, _read_toml
+from seisrel_hpc.study.toml_files import read_toml, validate
 
 FORMAT = 1
 
@@ -83,7 +82,4 @@ def load_profile(path: Path | None) -> Profile:
         home = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
         if not os.path.exists(path := Path(home, "seisrel", "site.toml")):
             return Profile()
-    try:
-        return Profile.model_validate(_read_toml(path)[0])
-    except ValidationError as error:
-        raise InputError("\n".join(_explain(e, str(path), {}) for e in error.errors())) from None
+    return validate(Profile, read_toml(path)[0], str(path))

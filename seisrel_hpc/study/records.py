@@ -14,7 +14,7 @@ SIMULATED = (
 )
 
 
-def usable_library(job: Job) -> tuple[Library, int]:
+def usable_library(job: Job, at2_alone: bool) -> tuple[Library, int]:
     """The library, and the number of recordings left out for want of a vertical."""
     if job.motions.records is None:
         return Library(simulated_library(job.motions.simulated, job.seed), [SIMULATED]), 0
@@ -23,7 +23,7 @@ def usable_library(job: Job) -> tuple[Library, int]:
             'motions.records = "" must name a folder; leave it out to simulate motions'
         )
     folder = Path(job.motions.records).expanduser()
-    library = read_library(folder)
+    library = read_library(folder, at2_alone=at2_alone)
     whole = [recording for recording in library.recordings if recording.z]
     total, missing = len(library.recordings), len(library.recordings) - len(whole)
     if not missing:

@@ -40,7 +40,7 @@ def run(
     store, job, part = Store(request.folder.absolute()), request.source.job, request.part
     refuse_early(request)
     observer.say("Designing the building and choosing its records")
-    campaign = prepare(request.source, request.cut)
+    campaign = prepare(request.source, request.cut, resuming.read_at2_alone(store))
     compiled()
     with ExitStack() as stack:
         with lock.gate(store.folder, observer.say):

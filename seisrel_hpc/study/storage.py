@@ -3,9 +3,9 @@
 from seisrel_hpc.engines.protocol import RESPONSE_UNITS, Status, response_shapes
 from seisrel_hpc.store.layout import Column
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study.job import validate
 from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.schema import Job
+from seisrel_hpc.study.toml_files import validate
 
 STATUSES = [status.name for status in Status]
 _DIAGNOSTICS = {"seconds": "s", "time_reached": "s", "retries": "count"}
@@ -35,4 +35,4 @@ def create_audit_store(store: Store, plan: Plan) -> Store:
 
 
 def stored_job(store: Store) -> Job:
-    return validate(store.provenance()["job"], str(store.path))
+    return validate(Job, store.provenance()["job"], str(store.path))

@@ -225,8 +225,9 @@ def _heading(above: list[str], delimiter: str, width: int) -> tuple[list[str], l
 
 def _names(line: str, delimiter: str, width: int) -> list[str]:
     line = line[comment.end() :] if (comment := _COMMENT.match(line)) else line
-    if delimiter != BLANKS and len(cells := split(line, delimiter)) >= width:
-        return cells
+    cells = split(line, delimiter) if delimiter != BLANKS else []
+    if len(cells) >= width or (cells and all(map(_UNIT.fullmatch, cells))):
+        return cells + [""] * (width - len(cells))
     for gap in (r"\t", r"\s\s", r"\s(?![\s\[(])", r"[,;]", r"\n"):
         cells = [cell.strip(_EMPTY) for cell in re.split(gap, line) if cell.strip(_EMPTY)]
         if len(cells) == width:

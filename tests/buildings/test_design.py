@@ -13,14 +13,14 @@ from seisrel_hpc.buildings.parameters import Strengths
 from seisrel_hpc.buildings.sections import Bending, ColumnSection
 from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.units import G
-from tests.models import BASIS, SITE, frame, isolators, small_frame
+from tests.models import BASIS, SITE.horizontal, frame, isolators, small_frame
 
 STRENGTHS = Strengths(30e6, 500e6)
 
 
 @pytest.mark.parametrize(("cracked", "periods"), [(1.0, (0.32, 0.35)), (0.5, (0.45, 0.49))])
 def test_fixed_base_periods_match_an_independent_frame_model(cracked, periods):
-    building = isolated_building(frame(cracked_stiffness=cracked), isolators(), SITE, BASIS)
+    building = isolated_building(frame(cracked_stiffness=cracked), isolators(), SITE.horizontal, BASIS)
     assert building.fixed_base_periods == approx(periods, abs=0.006)
 
 
@@ -62,7 +62,7 @@ def test_column_hinge_has_the_sections_interaction():
 
 
 def test_equivalent_linear_bearings_are_consistent_with_the_spectrum():
-    found = equivalent_linear(SITE, 2.0, 0.03)
+    found = equivalent_linear(SITE.horizontal, 2.0, 0.03)
     square = G / 2.0 + 0.03 * G / found.displacement
     assert found.period == approx(2 * np.pi / np.sqrt(square))
     assert found.displacement == approx(G * SITE.sa(found.period, found.damping) / square)
@@ -70,8 +70,8 @@ def test_equivalent_linear_bearings_are_consistent_with_the_spectrum():
 
 def test_modal_storey_shear_is_that_of_a_rigid_body_on_the_bearings():
     """The 100% + 30% rule on the mass above, times Sa at the effective period."""
-    parameters, bearings = small_frame(), equivalent_linear(SITE, 2.0, 0.03)
-    forces = seismic_forces(parameters, isolators(), SITE, bearings)
+    parameters, bearings = small_frame(), equivalent_linear(SITE.horizontal, 2.0, 0.03)
+    forces = seismic_forces(parameters, isolators(), SITE.horizontal, bearings)
     lowest = [group == Group("column", 1) for group in skeleton(parameters, isolators()).groups]
     shear = forces[0, lowest, 1:3].sum() / 3.2
     assert shear == approx(80e3 * G * SITE.sa(bearings.period, bearings.damping), rel=0.05)
@@ -85,7 +85,7 @@ def test_cqc_adds_equal_modes_and_takes_the_root_sum_of_distant_ones():
 
 def test_reinforcement_meets_the_code_and_grows_with_the_hazard():
     calm, severe = (
-        isolated_building(frame(), isolators(1.5), replace(SITE, ag=ag), BASIS).schedule
+        isolated_building(frame(), isolators(1.5), replace(SITE, ag=ag).horizontal, BASIS).schedule
         for ag in (0.1, 0.5)
     )
     for group, reinforced in (*calm.items(), *severe.items()):

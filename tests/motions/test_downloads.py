@@ -89,11 +89,19 @@ def test_other_files_are_passed_over_and_named(saved):
     assert (recording.magnitude, recording.distance, recording.vs30) == (6.1, 12_500, 400)
 
 
-def test_a_folder_of_at2_files_is_those_alone_and_says_so(saved):
+def test_formats_mix_in_a_folder_and_a_download_may_lie_beside_its_contents(saved):
+    folder = saved(PEER | ESM | {"peer.zip": zipped(PEER)})
+    assert sorted(files(library := read_library(folder))) == [list(ESM), list(PEER)]
+    assert "Archived copies of other files were not read: peer.zip/" in " ".join(library.notices)
+    assert files(read_library(folder, at2_alone=True)) == [list(PEER)]
+
+
+def test_faulty_files_beside_at2_files_are_named_and_stop_nothing(saved):
     strays = ESM | {"empty.txt": "", "bad.zip": b"PK\3\4", "RSN7_0.txt": "0 1\n0.1 2\n"}
     library = read_library(saved(PEER | strays))
     assert files(library) == [list(PEER)]
     assert all(name in " ".join(library.notices) for name in strays)
+    assert "bad.zip: the archive is damaged" in " ".join(library.notices)
 
 
 def test_all_bad_files_of_all_formats_are_named_in_one_pass(saved):

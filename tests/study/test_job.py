@@ -88,6 +88,8 @@ def test_reduction_keys_leave_the_simulation_fingerprint_alone():
 
 
 def test_the_manual_lists_every_key():
-    manual = (ROOT / "docs" / "job-file.md").read_text(encoding="utf-8")
+    manual = "".join(
+        (ROOT / "docs" / f"{p}.md").read_text("utf-8") for p in ("job-file", "cluster")
+    )
     keys = {key for table in Table.__subclasses__() for key in table.model_fields}
     assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\].]", manual)} == set()
