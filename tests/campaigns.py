@@ -101,7 +101,7 @@ def family(run):
     """With their command lines in ``info``."""
     members = [run, *run.children(recursive=True)]
     for process in members:
-        process.info = {"cmdline": process.cmdline()}
+        process.info = process.as_dict(["cmdline"], ad_value=[])
     return members
 
 

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from seisrel_hpc.cli.terminal import Terminal, counts_line, duration
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.parallel.slurm import SCRIPT
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.status import folder_status
 
@@ -11,6 +12,11 @@ MOST_CAUSES = 10
 
 
 def status(options: Namespace) -> int:
+    if (options.folder / SCRIPT).exists() and not Store(options.folder).exists():
+        print(
+            "Submitted, with no results yet; see `squeue --me`, and any slurm-*.out in the folder"
+        )
+        return 0
     found = folder_status(options.folder)
     total, pending = sum(found.counts.values()), found.counts["pending"]
     print(found.title)

@@ -39,8 +39,8 @@ def submit(options: Namespace) -> int:
         return 0
     print_warnings(campaign.description["warnings"])
     out.mkdir(parents=True, exist_ok=True)
-    write_text(out / "job.sbatch", script)
-    jobs = _queue(out / "job.sbatch", size.parts)
+    write_text(out / slurm.SCRIPT, script)
+    jobs = _queue(out / slurm.SCRIPT, size.parts)
     each = f"an array of {size.parts} and its reduction, each " if size.parts > 1 else ""
     print(
         f"Submitted {' and '.join(jobs)}: {each}{size.ranks} ranks on {size.nodes} nodes for "

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.hazard.measure import UNKNOWN, Measure
+from seisrel_hpc.hazard.measure import SOME_ACCELERATION, UNKNOWN, Measure
 from seisrel_hpc.hazard.places import Place, separations
 
 MOST_LEVELS = 10_000
@@ -106,7 +106,7 @@ def curve_for(curves: list[HazardCurve], measure: Measure, site: Place | None) -
     found = [curve for curve in curves if curve.measure.matches(measure)]
     if not found:
         held = list(dict.fromkeys(str(curve.measure) for curve in curves))
-        unnamed = any(c.measure in (UNKNOWN, Measure("SA")) for c in curves)
+        unnamed = any(c.measure in (UNKNOWN, SOME_ACCELERATION, Measure("SA")) for c in curves)
         raise InputError(
             f"no curve is for {measure}, only for {', '.join(held[:20])}"
             + ("; a table's header or a USGS file's folder must name the measure" * unnamed)

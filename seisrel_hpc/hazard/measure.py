@@ -42,7 +42,7 @@ class Measure:
     @property
     def units(self) -> str:
         """Of a curve's levels, as OpenQuake and the USGS have them."""
-        if self.kind in ("PGA", "SA", "AvgSA"):
+        if self.kind in ("PGA", "SA", "AvgSA", SOME_ACCELERATION.kind):
             return "g"
         return "cm/s" if self.kind == "PGV" else "the file's units"
 
@@ -55,6 +55,8 @@ class Measure:
 
 
 UNKNOWN = Measure("unknown")
+SOME_ACCELERATION = Measure("acceleration")
+"""Known only by its units."""
 
 
 def plain_words(heading: str) -> str:

@@ -9,6 +9,9 @@ from pathlib import Path
 from seisrel_hpc.errors import RunError
 from seisrel_hpc.stopping import sheltering_children
 
+SCRIPT = "job.sbatch"
+"""In a run's folder."""
+
 PATIENCE = 60.0
 IDLE_RESTARTS = 3
 """A job that has been restarted so often is requeued only if it finished something this time."""

@@ -13,14 +13,16 @@ from seisrel_hpc.buildings.parameters import Strengths
 from seisrel_hpc.buildings.sections import Bending, ColumnSection
 from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.units import G
-from tests.models import BASIS, SITE.horizontal, frame, isolators, small_frame
+from tests.models import BASIS, SITE, frame, isolators, small_frame
 
 STRENGTHS = Strengths(30e6, 500e6)
 
 
 @pytest.mark.parametrize(("cracked", "periods"), [(1.0, (0.32, 0.35)), (0.5, (0.45, 0.49))])
 def test_fixed_base_periods_match_an_independent_frame_model(cracked, periods):
-    building = isolated_building(frame(cracked_stiffness=cracked), isolators(), SITE.horizontal, BASIS)
+    building = isolated_building(
+        frame(cracked_stiffness=cracked), isolators(), SITE.horizontal, BASIS
+    )
     assert building.fixed_base_periods == approx(periods, abs=0.006)
 
 

@@ -114,3 +114,9 @@ def test_records_list_prints_exports_and_plots(tmp_path, capsys, monkeypatch):
     assert row["record"] == "'=1+1" and "<svg" in (tmp_path / "list.svg").read_text()
     for flag, path in (("--csv", "index.csv"), ("--plot", "a.gif"), ("--plot", "none/a.png")):
         assert flag in printed(capsys, "records", "list", folder, flag, folder / path, status=2)
+
+
+def test_an_unnamed_intensity_is_converted_to_g_and_said_to_be(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("im (m/s2),annual rate\n0.980665,0.01\n9.80665,1e-4\n")
+    assert "Level (g)" in (text := printed(capsys, "hazard", "info", path))
+    assert " 0.1 " in text

@@ -162,6 +162,13 @@ def test_a_reduction_through_slurm_gives_the_same_report(command, tmp_path):
     assert "see " in done.stderr and "no such module" in (tmp_path / "dask.log").read_text()
 
 
+def test_a_job_that_waits_in_the_queue_has_a_status(command, tmp_path):
+    (tmp_path / "site.toml").write_text('options = "--hold"')
+    (job,) = submit(command, tmp_path / "out", "--profile", tmp_path / "site.toml")
+    assert "Submitted" in seisrel("status", tmp_path / "out").stdout
+    ask("scancel", job)
+
+
 def test_a_profile_that_slurm_refuses_is_bad_input(command, tmp_path):
     (tmp_path / "site.toml").write_text('partition = "nowhere"')
     arguments = (*command[1:], tmp_path, "--profile", tmp_path / "site.toml")

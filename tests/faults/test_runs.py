@@ -68,6 +68,24 @@ def test_stopped_and_killed_runs_resume_to_the_same_bits(command, undisturbed, t
     assert stored_bytes(tmp_path) == undisturbed
 
 
+def test_opensees_is_tried_again_when_killed_and_leaves_no_orphan_when_stopped(command, tmp_path):
+    def solvers():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            found = [p for p in family(run) if "seisrel_hpc.engines.opensees.child" in p.cmdline()]
+            return len(found) > 2 and found  # With its watcher and its checkpoint.
+
+    arguments = (*command, tmp_path, "--engine=opensees", "--cases=1")
+    run = psutil.Popen([*SEISREL, *map(str, arguments)], stderr=subprocess.DEVNULL)
+    first = until(solvers)
+    os.killpg(first[0].pid, signal.SIGKILL)
+    assert not survivors(first)
+    second = until(solvers)
+    run.terminate()
+    assert run.wait(60) == 130
+    assert not survivors(second)
+    assert not finished(tmp_path)
+
+
 def without_locks():
     """A seccomp filter under which flock and fcntl's locks fail, as they can on NFS."""
     flock, fcntl = {"x86_64": (73, 72), "aarch64": (32, 25)}[platform.machine()]

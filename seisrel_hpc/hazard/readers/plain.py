@@ -7,7 +7,14 @@ import numpy as np
 
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard.curves import HazardCurve, checked_curve, rates_of
-from seisrel_hpc.hazard.measure import UNKNOWN, Measure, named_measure, named_units, plain_words
+from seisrel_hpc.hazard.measure import (
+    SOME_ACCELERATION,
+    UNKNOWN,
+    Measure,
+    named_measure,
+    named_units,
+    plain_words,
+)
 from seisrel_hpc.hazard.readers.openquake import investigation_time
 from seisrel_hpc.text.table import Table
 
@@ -58,7 +65,8 @@ def _curve(table: Table, column: int, rates: np.ndarray, alone: bool) -> HazardC
         titled = named_measure(" ".join(table.titles))
         measure = titled if measure.kind in (UNKNOWN.kind, titled.kind) else measure
     units, factor = named_units(heading) or ("", 1.0)
-    if units != ("g" if measure == UNKNOWN else measure.units):
+    measure = SOME_ACCELERATION if measure == UNKNOWN else measure
+    if units != measure.units:
         raise InputError(
             f"{table.path}: the heading `{heading[:60]}` gives no units that suit it; end it in "
             "(g), (m/s2) or (cm/s2), or for PGV in (cm/s) or (m/s)"
