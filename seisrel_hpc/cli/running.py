@@ -2,6 +2,7 @@
 
 import os
 from argparse import Namespace
+from math import inf
 
 from seisrel_hpc.cli.ranks import as_master
 from seisrel_hpc.cli.terminal import Terminal, counts_line
@@ -12,6 +13,9 @@ from seisrel_hpc.parallel.local import LocalPool
 from seisrel_hpc.parallel.work import Pool
 from seisrel_hpc.stopping import Stopped, deferred
 
+IDLE_RESTARTS = 3
+"""A job that has been restarted so often is requeued only if it finished a case this time."""
+
 
 def run(options: Namespace) -> int:
     terminal = Terminal()
@@ -21,7 +25,7 @@ def run(options: Namespace) -> int:
             return _run(options, launched or _local_pool(options, terminal), terminal)
         except Stopped:
             with deferred():
-                if outcome := slurm.requeue(terminal.progressed):
+                if outcome := slurm.requeue(inf if terminal.progressed else IDLE_RESTARTS):
                     terminal.say(outcome)
             raise
 

@@ -13,8 +13,6 @@ SCRIPT = "job.sbatch"
 """In a run's folder."""
 
 PATIENCE = 60.0
-IDLE_RESTARTS = 3
-"""A job that has been restarted so often is requeued only if it finished something this time."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def queued(jobs: list[str]) -> bool:
     return not set(jobs).isdisjoint(listed)
 
 
-def requeue(progressed: bool) -> str | None:
+def requeue(most_restarts: float) -> str | None:
     """Put this batch job back in the queue, unless it was cancelled. Says what was done."""
     if not (job := os.environ.get("SLURM_JOB_ID")):
         return None
@@ -75,8 +73,8 @@ def requeue(progressed: bool) -> str | None:
         wanted = fields.get("JobState") == "RUNNING" or fields.get("Reason") == "TimeLimit"
         if fields.get("BatchFlag") == "0" or not wanted:
             return None
-        if not progressed and int(fields.get("Restarts", 0)) >= IDLE_RESTARTS:
-            return f"Job {job} finished no case this time, so it is not requeued; give it longer"
+        if (restarts := int(fields.get("Restarts", 0))) >= most_restarts:
+            return f"Job {job} gets nowhere after {restarts} restarts, so it is not requeued"
         call("scontrol", "requeue", job)
     except RunError as error:
         return f"Job {job} was not requeued ({error}); submit it again"

@@ -17,6 +17,7 @@ from typing import NoReturn
 from mpi4py import MPI
 
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.parallel import slurm
 from seisrel_hpc.processes import birth, process_space
 
 TICK, LAST_TICK = 0.5, 0.01
@@ -24,11 +25,16 @@ SILENCE = "120"
 """Seconds. A stalled file system can hold up a healthy rank for a minute or more."""
 
 ABORT_SECONDS = 10
+MOST_RESTARTS = 20
+
+
+def _say(line: str) -> None:
+    with suppress(OSError):  # The launcher, which reads this, may be gone.
+        print(f"seisrel: {line}", file=sys.stderr, flush=True)
 
 
 def abort(reason: str) -> NoReturn:
-    with suppress(OSError):  # The launcher, which reads this, may be gone.
-        print(f"seisrel: {reason}", file=sys.stderr, flush=True)
+    _say(reason)
     time.sleep(0.2)  # Lets the launcher pass the message on.
     signal.alarm(ABORT_SECONDS)  # In case MPI waits for the dead.
     MPI.COMM_WORLD.Abort(1)
@@ -65,7 +71,9 @@ class _Neighbour:
         if not self._left and dead:
             abort(f"{self._name} has died")
         if not self._left and self._silence > longest:
-            abort(f"{self._name} has been silent for {longest:g} s")
+            _say(f"{self._name} has been silent for {longest:g} s")
+            # Slurm requeues for a failed node, but the job would have ended before it noticed.
+            abort(slurm.requeue(MOST_RESTARTS) or "the run ends")
         return self._left and self._told and self._sending.test()[0]
 
 

@@ -94,6 +94,18 @@ def test_a_job_that_meets_its_time_limit_requeues_and_finishes(command, undistur
     assert f"Job {job} is requeued" in log and "Report:" in log and "Traceback" not in log
 
 
+def test_a_job_with_a_frozen_rank_requeues_and_finishes(command, undisturbed, tmp_path):
+    (tmp_path / "site.toml").write_text('setup = "export SEISREL_SILENCE=10"')
+    (job,) = submit(command, tmp_path, "--nodes", 2, "--profile", tmp_path / "site.toml")
+    until(lambda: finished(tmp_path))
+    for process in processes(SLURM_JOB_ID=job, SLURM_PROCID="2"):
+        process.suspend()
+    restart(job)
+    assert ending(job) == "COMPLETED"
+    assert "rank 2 on" in (tmp_path / f"slurm-{job}.out").read_text()
+    assert stored_bytes(tmp_path) == undisturbed
+
+
 def test_an_array_fills_one_store_although_its_tasks_stop(command, undisturbed, tmp_path):
     """The last task requeues itself alone. The first is cancelled, and the reduction makes up."""
     array, reduction = submit(command, tmp_path, "--array", 3, "-n", 1)
