@@ -43,7 +43,9 @@ def test_parts_register_side_by_side(tmp_path):
 
 @pytest.mark.parametrize("ahead", [0, 1e6])
 @pytest.mark.parametrize(
-    "content", [json.dumps([socket.gethostname(), os.getpid(), "an earlier process"]), ELSEWHERE]
+    "content",
+    [json.dumps([socket.gethostname(), os.getpid(), "an earlier process"]), ELSEWHERE],
+    ids=["here", "elsewhere"],
 )
 def test_a_dead_runs_lock_is_not_in_the_way_whatever_its_clock(tmp_path, content, ahead):
     for path in (tmp_path / "run.lock", tmp_path / "gate.a.lock"):
