@@ -25,7 +25,8 @@ test: $(VENV)/installed-extras
 # Needs root, Slurm, iproute2 and micromamba: see docs/development.md.
 test-cluster: $(VENV)/installed-extras $(MPIO)/installed
 	$(ONE) $(BIN)/$(PYTEST) tests/cluster
-	$(ONE) $(MPIO)/bin/$(PYTEST) --driver mpio tests/store tests/faults tests/cluster/test_{disks,killing}.py
+	$(ONE) $(MPIO)/bin/$(PYTEST) --driver mpio tests/store tests/parallel/test_faults.py \
+		tests/cluster/test_{disks,killing,runs}.py
 
 lint: $(VENV)/installed-extras
 	$(BIN)/ruff check .

@@ -201,7 +201,7 @@ def test_every_monte_carlo_option_keeps_a_plan_the_start_of_a_longer_one():
 
 def test_a_real_set_meets_the_codes_band_and_every_limit(real_library, folder, monkeypatch):
     """Checked with the other integrator, at other periods than the search's."""
-    monkeypatch.setattr(campaigns, "usable_library", lambda _: (real_library, 0))
+    monkeypatch.setattr(campaigns, "usable_library", lambda *_: (real_library, 0))
     limits = ("motions.scale_limits=[0.25, 4]", "motions.per_event=2", "sampling.samples=12")
     campaign = prepared(*CODE, *limits)
     plan, periods = campaign.plan, np.geomspace(0.15, 3.6, 17)
@@ -218,7 +218,7 @@ def test_a_real_set_meets_the_codes_band_and_every_limit(real_library, folder, m
 def test_a_real_set_has_the_conditional_mean_and_scatter(real_library, folder, monkeypatch):
     """At 1 s given 3 s, ρ = 1 − sin(0.366·ln 3) = 0.6087; the median at 3 s is 0.02349 g."""
     assert "follow the conditional spectrum poorly" in warnings(prepared(*CONDITIONAL))
-    monkeypatch.setattr(campaigns, "usable_library", lambda _: (real_library, 0))
+    monkeypatch.setattr(campaigns, "usable_library", lambda *_: (real_library, 0))
     campaign = prepared(*CONDITIONAL, "sampling.samples=30")
     columns = campaign.plan.columns
     sa = [geometric_mean(campaign.plan.recordings[r], 1.0, 0.05)[0] for r in columns["record"]]
