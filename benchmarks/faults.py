@@ -103,7 +103,10 @@ def await_moment(run: psutil.Popen, out: Path, pace: Pace, chance: random.Random
 
 
 def await_shard(run: psutil.Popen, out: Path) -> None:
+    deadline = time.monotonic() + 300
     while run.poll() is None and not (out / "shards").exists():
+        if time.monotonic() > deadline:
+            sys.exit(f"process {run.pid} hangs as it starts")
         time.sleep(0.02)
 
 
@@ -179,6 +182,7 @@ def play(options: argparse.Namespace, number: int, pace: Pace, expected: dict) -
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=200)
+    parser.add_argument("--first", type=int, default=0, help="the round to start with")
     parser.add_argument("--cases", type=int, default=100, help="in each round")
     parser.add_argument("--driver", choices=("shards", "mpio"), default="shards")
     parser.add_argument("--seed", type=int, default=1)
@@ -189,7 +193,7 @@ def main() -> int:
         pace = undisturbed(options, Path(folder, "timed"))
         expected = contents(Path(folder, "timed"))
     rounds = []
-    for number in range(options.rounds):
+    for number in range(options.first, options.rounds):
         rounds.append(play(options, number, pace, expected))
         print(number, rounds[-1], file=sys.stderr, flush=True)
     moments = Counter(np.digitize([r.stored for r in rounds], [1, options.cases]).tolist())

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from seisrel_hpc.parallel.launcher import launched_ranks, refuse_foreign_launcher
 from seisrel_hpc.parallel.work import Pool
+from seisrel_hpc.parallel.world import joined
 
 
 def as_master(command: Callable[[Pool | None], int]) -> int:
@@ -11,7 +12,5 @@ def as_master(command: Callable[[Pool | None], int]) -> int:
     if not (launched := launched_ranks()):
         return command(None)
     refuse_foreign_launcher()
-    from seisrel_hpc.parallel.world import joined
-
     with joined(launched) as master:
         return command(master) if master else 0

@@ -8,13 +8,12 @@ from pathlib import Path
 from seisrel_hpc import stopping
 from seisrel_hpc.errors import InputError, RunError
 from seisrel_hpc.parallel.local import ORDER, PROGRESS, VERDICT
+from seisrel_hpc.parallel.world import joined
 from seisrel_hpc.processes import signal_when_orphaned
 
 
 def main(folder: Path, ranks: int) -> None:
     signal_when_orphaned(signal.SIGKILL)
-    from seisrel_hpc.parallel.world import joined
-
     stopping.stop_on_signals()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # How the launcher ends the ranks after a failure.
     failure = None

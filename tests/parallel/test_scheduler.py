@@ -1,3 +1,8 @@
+import mmap
+import os
+import uuid
+from pathlib import Path
+
 import numpy as np
 import psutil
 import pytest
@@ -56,6 +61,34 @@ def test_workers_share_the_tasks_and_no_rank_spins(tmp_path):
 def test_a_rank_that_exits_quietly_fails_the_run(tmp_path):
     with pytest.raises(RunError, match="stopped early"):
         LocalPool(2).run(Sleepers(tmp_path, exits_at=5), np.arange(50), lambda count: None)
+
+
+def test_killed_ranks_leave_no_shared_memory_for_a_later_job_to_trip_over(tmp_path):
+    maps = []
+
+    def progress(count):
+        if not maps:
+            rank = psutil.Process().children()[-1].children()[0]
+            maps.extend(Path(f"/proc/{rank.pid}/maps").read_text().splitlines())
+            rank.kill()
+
+    with pytest.raises(RunError):
+        LocalPool(2).run(Sleepers(tmp_path), np.arange(300), progress)
+    names = [line.split()[5] for line in maps if "/dev/shm/mpich" in line]
+    assert names and not any(map(os.path.exists, names))
+
+
+def test_only_a_segment_that_nobody_maps_is_removed_as_a_job_starts(tmp_path):
+    used, abandoned = (Path(f"/dev/shm/mpich_shm_{uuid.uuid4().hex}_0") for _ in range(2))
+    with used.open("w+b") as file:
+        file.truncate(1)
+        with mmap.mmap(file.fileno(), 1):
+            for path in (used, abandoned):
+                path.touch()
+                os.utime(path, (0, 0))
+            LocalPool(1).run(Sleepers(tmp_path), np.arange(1), lambda count: None)
+            assert not abandoned.exists()
+            used.unlink()
 
 
 def test_a_missing_launcher_is_named(monkeypatch):
