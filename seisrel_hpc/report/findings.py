@@ -11,6 +11,7 @@ from seisrel_hpc.store.files import write_text
 Row = dict[str, Any]
 
 _CACHE = ".findings.json"
+_CACHE_LAYOUT = 2
 
 
 @dataclass(frozen=True)
@@ -41,4 +42,4 @@ def _stamp(folder: Path) -> list[Any]:
     stores = sorted(
         [*folder.glob("*.h5"), *folder.glob("[!.]*/*.h5"), *folder.glob("*/shards/*.h5")]
     )
-    return [__version__, *(path.stat().st_mtime_ns for path in stores)]
+    return [__version__, _CACHE_LAYOUT, *(path.stat().st_mtime_ns for path in stores)]

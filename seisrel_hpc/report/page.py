@@ -4,20 +4,16 @@ import json
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from seisrel_hpc.report import hazard_figures, numbers, risk_figures
-from seisrel_hpc.report.answer import answers, cheapest
+from seisrel_hpc.report import hazard_figures, numbers
 from seisrel_hpc.report.canvas import embedded
 from seisrel_hpc.report.findings import Findings
+from seisrel_hpc.report.section import Figures
+from seisrel_hpc.report.sections import sections
 
-_FIGURES = {
+_INPUT_FIGURES: Figures = {
     "intensity": ("designs", hazard_figures.intensity),
     "matches": ("records", hazard_figures.matches),
-    "design_curves": ("design_curve", risk_figures.design_curves),
-    "performance_curves": ("objectives", risk_figures.performance_curves),
-    "joint_densities": ("densities", risk_figures.joint_densities),
-    "cost": ("cost", risk_figures.cost),
 }
-"""Each is drawn if its table has rows."""
 
 
 def render(findings: Findings) -> str:
@@ -40,11 +36,17 @@ def render(findings: Findings) -> str:
         context=findings.context,
         job=job,
         job_json=json.dumps(job, indent=1, ensure_ascii=False),
-        answers=answers(findings),
-        cheapest={code: cheapest(findings, code) for code in job["reliability"]["drift_limits"]},
-        figures={
-            name: embedded(draw, findings)
-            for name, (table, draw) in _FIGURES.items()
-            if findings.tables[table]
-        },
+        figures=_drawn(_INPUT_FIGURES, findings),
+        sections=[
+            (each, _drawn(each.figures, findings), each.values(findings) if each.values else {})
+            for each in sections(findings)
+        ],
     )
+
+
+def _drawn(figures: Figures, findings: Findings) -> dict[str, str]:
+    return {
+        name: embedded(draw, findings)
+        for name, (table, draw) in figures.items()
+        if findings.tables.get(table)
+    }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.study.assessments import prepare_assessments
 from seisrel_hpc.study.candidates import candidates
 from seisrel_hpc.study.description import describe
 from seisrel_hpc.study.designs import designs
@@ -40,6 +41,7 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
         make_engine(job.analysis.engine, job.analysis.timeout).check(
             buildings[0].building.structure
         )
+        prepared = prepare_assessments(job, buildings)
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
     library, left_out = usable_library(job, at2_alone)
@@ -49,7 +51,7 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
     description = describe(job, buildings, selections, plan, pool, left_out)
-    campaign = Campaign(source, plan, description | {"at2_alone": at2_alone})
+    campaign = Campaign(source, plan, description | {"at2_alone": at2_alone, "prepared": prepared})
     if campaign.audits or job.analysis.engine == "opensees":
         make_engine("opensees", job.analysis.timeout).prepare()
     return campaign

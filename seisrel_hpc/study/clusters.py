@@ -13,8 +13,8 @@ from typing import Any
 from seisrel_hpc.errors import InputError, RunError
 from seisrel_hpc.parallel import slurm
 from seisrel_hpc.store.lock import Say
+from seisrel_hpc.study.columns import THREADS
 from seisrel_hpc.study.profile import Profile
-from seisrel_hpc.study.tally import THREADS
 
 LOOPBACK = "127.0.0.1"
 ANY_LOOPBACK_PORT = f"{LOOPBACK}:0"

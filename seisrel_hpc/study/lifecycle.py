@@ -9,7 +9,7 @@ from seisrel_hpc.risk.cost import (
     present_value_factor,
     replacement_factor,
 )
-from seisrel_hpc.study.reliability import Assessment
+from seisrel_hpc.study.reliability import Assessed
 from seisrel_hpc.study.schema import Cost, Job
 
 NEARLY_CERTAIN = 1 - 1e-9
@@ -30,7 +30,7 @@ def limit_state_costs(cost: Cost) -> np.ndarray:
     )
 
 
-def life_cycle_cost(job: Job, cost: Cost, assessment: Assessment, bearings: int) -> list[Row]:
+def life_cycle_cost(job: Job, cost: Cost, assessment: Assessed, bearings: int) -> list[Row]:
     """One row for each code. What depends on the bearings is infinite if no plan radius will do."""
     years, discount = job.site.reference_period, cost.discount_rate
     area = sum(job.building.bays_x) * sum(job.building.bays_y)

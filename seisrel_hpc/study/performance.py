@@ -11,7 +11,7 @@ from seisrel_hpc.report.findings import Row
 from seisrel_hpc.risk.design_curve import ExponentialCurve, exponential_regression
 from seisrel_hpc.risk.fitting import distance_limit
 from seisrel_hpc.risk.joint import marginal_exceedance
-from seisrel_hpc.study.reliability import Assessment
+from seisrel_hpc.study.reliability import Assessed
 from seisrel_hpc.study.schema import Job, Reliability
 from seisrel_hpc.study.tally import Tally
 
@@ -36,7 +36,7 @@ def level_names(job: Job) -> list[str]:
 class Performance:
     job: Job
     tally: Tally
-    assessment: Assessment
+    assessment: Assessed
     radius: float
 
     def densities(self) -> list[Row]:

@@ -37,7 +37,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Assessment:
+class Assessed:
     """The first axis of each array holds the estimate, then the resamples."""
 
     design: int
@@ -60,7 +60,7 @@ class Assessment:
 
 def assess(
     tally: Tally, design: int, settings: Reliability, radii: np.ndarray, random: np.random.Generator
-) -> Assessment | None:
+) -> Assessed | None:
     """None if too few records have a completed case."""
     completed, collapsed = (
         tally.statuses[design, :, s] for s in (Status.completed, Status.collapsed)
@@ -78,7 +78,7 @@ def assess(
         return None
     limits = np.array(list(settings.drift_limits.values()))
     storeys = range(sums.shape[1] - 1)
-    return Assessment(
+    return Assessed(
         design=design,
         fit=estimate,
         records=len(records),

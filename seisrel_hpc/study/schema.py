@@ -246,6 +246,11 @@ class Job(Table):
     cost: Cost | None = None
 
     @property
+    def classic(self) -> bool:
+        """Whether it samples one 3D building on bearings, and so fits joint lognormals."""
+        return self.sampling.scheme in ("latin_hypercube", "monte_carlo")
+
+    @property
     def frictions_per_intensity(self) -> int:
         random = self.isolators.friction.low < self.isolators.friction.high
         return self.sampling.samples if self.sampling.crossed and random else 1

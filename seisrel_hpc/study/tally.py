@@ -13,12 +13,9 @@ import numpy as np
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.risk.fitting import SUMS, log_terms
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study.audit import YIELDED
+from seisrel_hpc.study.columns import BLOCK_ROWS, THREADS
 
-BLOCK_ROWS = 65536
 PLOTTED_CASES = 4000
-THREADS: dict[str, Any] = {"scheduler": "threads", "num_workers": 4}
-"""More threads would only hold more blocks: HDF5 reads one at a time."""
 
 
 @dataclass(frozen=True)
@@ -29,9 +26,6 @@ class Tally:
     """(designs, records, levels, 6): ``log_terms`` of the completed cases."""
     exceeding: np.ndarray
     """(designs, levels, thresholds): completed cases whose resultant exceeds the threshold."""
-    events: np.ndarray
-    """(designs, 4): cases with a yielded beam, a yielded column, uplift, a use of the ladder."""
-    seconds: np.ndarray
     largest: np.ndarray
     """(designs, levels + 1): resultants; last, the isolators' true distance from the centre."""
     plotted: np.ndarray
@@ -45,10 +39,6 @@ _COLUMNS = (
     "responses/drift",
     "responses/isolator_displacement",
     "responses/isolator_resultant",
-    "responses/isolator_uplift",
-    "responses/residual_hinge_rotation",
-    "diagnostics/retries",
-    "diagnostics/seconds",
 )
 
 
@@ -78,13 +68,6 @@ def _block(
     status, design, record = (np.asarray(columns[path], int) for path in _COLUMNS[:3])
     statuses = np.zeros((*shape, len(Status)), int)
     np.add.at(statuses, (design, record, status), 1)
-    happened = np.c_[
-        columns["responses/residual_hinge_rotation"] > YIELDED,
-        columns["responses/isolator_uplift"] > 0,
-        columns["diagnostics/retries"] > 0,
-    ]
-    events = np.zeros((shape[0], 4), int)
-    np.add.at(events, design, happened)
 
     done = status == Status.completed
     design, record = design[done], record[done]
@@ -105,8 +88,6 @@ def _block(
         statuses=statuses,
         sums=sums,
         exceeding=histogram[..., :0:-1].cumsum(axis=-1)[..., ::-1],
-        events=events,
-        seconds=np.nansum(columns["diagnostics/seconds"]),
         largest=largest,
         plotted=np.c_[design, demands.reshape(-1, 2 * levels)][plotted],
     )

@@ -9,7 +9,7 @@ from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.risk import JointLognormal
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study import resuming, tally
+from seisrel_hpc.study import columns, resuming, tally
 from seisrel_hpc.study.audit import differences
 from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.cautions import cautions
@@ -47,7 +47,9 @@ def by_numpy(logs, median):
 
 def test_fits_and_counts_equal_numpy_whatever_the_blocks(tmp_path, campaign, logs, monkeypatch):
     monkeypatch.setattr(tally, "BLOCK_ROWS", 37)
+    monkeypatch.setattr(columns, "BLOCK_ROWS", 37)
     findings = reduce(filled(tmp_path, campaign, logs))
+    assert findings.tables["status"][0]["completed"] == SAMPLES**2
     (density,), expected = findings.rows("densities", level="isolators"), by_numpy(logs, 0.05)
     assert (density["mu_x"], density["sigma_y"], density["rho"]) == approx(
         (expected.mu[0], expected.sigma[1], expected.rho)
@@ -136,8 +138,7 @@ def test_the_audit_can_fail(slide, drift, agrees):
         }
 
     row = differences(responses(slide, drift), responses((0.1, 0.01), 0.01))
-    tables = {"audit": [row | {"case": 7}], "densities": [], "plan_radius": [], "objectives": []}
-    said = cautions(tables, {status.name: 0 for status in Status}, 1, native=True)
+    said = cautions([row | {"case": 7}], {status.name: 0 for status in Status}, 1, native=True)
     assert (row["agrees"], any("AUDIT FAILED" in warning for warning in said)) == (
         agrees,
         not agrees,

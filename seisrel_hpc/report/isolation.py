@@ -1,0 +1,96 @@
+"""The isolated building's answer, as the report's first table and the terminal give it."""
+
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+from seisrel_hpc.report import numbers, risk_figures
+from seisrel_hpc.report.findings import Findings, Row
+from seisrel_hpc.report.section import Section
+
+
+@dataclass(frozen=True)
+class Verdict:
+    code: str
+    objectives: list[Row]
+    cost: Row | None
+
+    @property
+    def missed(self) -> list[Row]:
+        return [row for row in self.objectives if not row["met"]]
+
+    @property
+    def missed_states(self) -> list[int]:
+        return sorted({row["limit_state"] for row in self.missed})
+
+
+@dataclass(frozen=True)
+class Answer:
+    radius: float
+    bearing: Row
+    verdicts: list[Verdict]
+
+
+def answers(findings: Findings) -> list[Answer]:
+    codes = findings.context["job"]["reliability"]["drift_limits"]
+
+    def verdict(radius: float, code: str) -> Verdict:
+        costs = findings.rows("cost", radius_m=radius, code=code)
+        objectives = findings.rows("objectives", radius_m=radius, code=code)
+        return Verdict(code, objectives, costs[0] if costs else None)
+
+    return [
+        Answer(row["radius_m"], row, [verdict(row["radius_m"], code) for code in codes])
+        for row in findings.tables["plan_radius"]
+    ]
+
+
+def cheapest(findings: Findings, code: str) -> tuple[Row, bool] | None:
+    """The design of least total cost, and whether its interval is clear of every other's."""
+    rows = [row for row in findings.rows("cost", code=code) if isfinite(row["total"])]
+    if len(rows) < 2:
+        return None
+    best, *others = sorted(rows, key=lambda row: row["total"])
+    return best, all(best["total_upper"] < row["total_lower"] for row in others)
+
+
+def _headlines(findings: Findings) -> list[str]:
+    lines = []
+    for answer in answers(findings):
+        radius, low, high = (
+            numbers.formatted(answer.bearing[key], ".2f")
+            for key in ("plan_radius_m", "lower_m", "upper_m")
+        )
+        beyond = ", beyond the data" if answer.bearing["beyond_data"] else ""
+        lines.append(f"R = {answer.radius:g} m: plan radius {radius} m ({low} to {high}){beyond}")
+        for verdict in answer.verdicts:
+            total = len(verdict.objectives)
+            cost = (
+                f", life-cycle cost {numbers.money(verdict.cost['total'])}" if verdict.cost else ""
+            )
+            lines.append(
+                f"    {verdict.code}: {total - len(verdict.missed)} of {total} objectives met{cost}"
+            )
+    return lines
+
+
+def _values(findings: Findings) -> dict[str, Any]:
+    codes = findings.context["job"]["reliability"]["drift_limits"]
+    return {
+        "answers": answers(findings),
+        "cheapest": {code: cheapest(findings, code) for code in codes},
+    }
+
+
+SECTION = Section(
+    answer="isolation_answer.html",
+    results="isolation.html",
+    headlines=_headlines,
+    figures={
+        "design_curves": ("design_curve", risk_figures.design_curves),
+        "performance_curves": ("objectives", risk_figures.performance_curves),
+        "joint_densities": ("densities", risk_figures.joint_densities),
+        "cost": ("cost", risk_figures.cost),
+    },
+    values=_values,
+)

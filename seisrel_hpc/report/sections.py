@@ -1,0 +1,13 @@
+"""The section of each assessment, by its name."""
+
+from seisrel_hpc.report import isolation
+from seisrel_hpc.report.findings import Findings
+from seisrel_hpc.report.section import Section
+
+SECTIONS: dict[str, Section] = {
+    "isolation": isolation.SECTION,
+}
+
+
+def sections(findings: Findings) -> list[Section]:
+    return [SECTIONS[name] for name in findings.context["assessments"]]

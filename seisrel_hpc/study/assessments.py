@@ -1,0 +1,21 @@
+"""The assessments, in the order of the report."""
+
+from typing import Any
+
+from seisrel_hpc.study import isolation
+from seisrel_hpc.study.assessment import Assessment
+from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.schema import Job
+
+ASSESSMENTS: list[Assessment] = [
+    isolation.ASSESSMENT,
+]
+
+
+def assessments(job: Job) -> list[Assessment]:
+    return [assessment for assessment in ASSESSMENTS if assessment.applies(job)]
+
+
+def prepare_assessments(job: Job, designs: list[Design]) -> dict[str, Any]:
+    """The description's entry ``prepared``. An InputError lacks the job file's name."""
+    return {a.name: a.prepare(job, designs) for a in assessments(job) if a.prepare}
