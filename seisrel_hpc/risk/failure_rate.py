@@ -1,6 +1,7 @@
-"""The annual rate of failure: a lognormal fragility integrated over a tabulated hazard curve."""
+"""The annual rate of failure: a fragility integrated over a tabulated hazard curve."""
 
 import warnings
+from dataclasses import dataclass
 from math import isfinite, log
 
 import numpy as np
@@ -12,6 +13,8 @@ LARGEST_OMISSION = 0.2
 
 _ROUNDING = 1e-5
 _SHARPEST = 1e-9
+_FARTHEST = log(1e3)
+_FADED = log(1e12)
 
 
 def annual_rate(levels: ArrayLike, rates: ArrayLike, median: float, dispersion: float) -> float:
@@ -49,6 +52,37 @@ def annual_rate(levels: ArrayLike, rates: ArrayLike, median: float, dispersion: 
             f"much of the failure rate lies below {levels[0]:g}, where it starts, and is left out"
         )
     return total
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """Any fragility's annual rate is its values at ``levels``, times ``weights``."""
+
+    levels: np.ndarray
+    weights: np.ndarray
+
+    def rate(self, probabilities: np.ndarray) -> np.ndarray:
+        """Over the last axis."""
+        return probabilities @ self.weights
+
+
+def quadrature(levels: ArrayLike, rates: ArrayLike, step: float = 0.002) -> Quadrature:
+    """Over the curve as ``annual_rate`` reads it, in cells at most ``step`` wide in ln(level)."""
+    levels, rates = _checked(levels, rates)
+    count = int(np.count_nonzero(rates))
+    if not count:
+        return Quadrature(levels, rates)
+    x, logs = np.log(levels[:count]), np.log(rates[:count])
+    slope = (logs[-2] - logs[-1]) / (x[-1] - x[-2]) if count > 1 else 0.0
+    reach = _FADED / max(slope, _FADED / _FARTHEST)
+    if count < len(levels):
+        reach = log(levels[count]) - x[-1]
+    x, logs = np.r_[x, x[-1] + reach], np.r_[logs, logs[-1] - slope * reach]
+    edges = np.linspace(x[0], x[-1], int((x[-1] - x[0]) / step) + 2)
+    exceeded = np.interp(edges, x, logs)
+    # Each cell stands at the centroid of its rate, which a steep curve moves down from the middle.
+    centres = (edges[:-1] + edges[1:]) / 2 + np.diff(edges) * np.diff(exceeded).clip(-3) / 12
+    return Quadrature(np.exp(np.r_[centres, x[-1]]), -np.diff(np.exp(exceeded), append=0.0))
 
 
 def _checked(levels: ArrayLike, rates: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

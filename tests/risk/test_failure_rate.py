@@ -8,6 +8,7 @@ from pytest import approx
 from scipy.special import ndtr
 
 from seisrel_hpc import risk
+from seisrel_hpc.risk.failure_rate import Quadrature, quadrature
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -34,6 +35,31 @@ def test_openquakes_curve_gives_an_independent_log_log_quadrature(median, disper
     rates = -np.log1p(-np.array(PROBABILITIES.split(), float)) / 50
     found = risk.annual_rate(0.05 * np.arange(1, 29), rates, median, dispersion)
     assert found == approx(expected, rel=2e-3)
+    rule = quadrature(0.05 * np.arange(1, 29), rates)
+    assert rule.rate(ndtr(np.log(rule.levels / median) / dispersion)) == approx(found, rel=1e-5)
+
+
+def test_openquakes_own_rule_gives_its_published_states_and_overstates_the_rates():
+    """Its level i has the weight (λ[i−1] − λ[i+1])/2, and its fragility is zero at the first."""
+    levels, rates = 0.05 * np.arange(1, 29), -np.log1p(-np.array(PROBABILITIES.split(), float)) / 50
+    ends = np.r_[rates[0], rates, rates[-1]]
+    theirs = Quadrature(levels[1:], (ends[1:-2] - ends[3:]) / 2)
+    median = np.array([0.134151, 0.184135, 0.320000, 0.468521])
+    dispersion = np.array([0.593646, 0.633139, 0.668047, 0.703346])
+    found = theirs.rate(ndtr(np.log(theirs.levels / median[:, None]) / dispersion[:, None]))
+    assert found == approx([5.38804e-3, 3.56610e-3, 1.46148e-3, 7.41239e-4], rel=1e-5)
+    states = -np.diff(np.r_[1, -np.expm1(-100 * found), 0])
+    assert states == approx([0.5834455, 0.1166002, 0.1639836, 0.06452727, 0.07144331], abs=2e-6)
+    ours = [risk.annual_rate(levels, rates, *pair) for pair in zip(median, dispersion, strict=True)]
+    assert ours / found == approx(0.915, abs=0.02)
+
+
+def test_a_fragility_that_is_not_lognormal_gives_its_closed_form():
+    """For H = s⁻² and the logistic F = s⁵/(1 + s⁵), ∫ H dF = (2π/5)/sin(2π/5)."""
+    levels = np.array([1e-3, 0.1, 0.5])
+    rule = quadrature(levels, levels**-2)
+    expected = 0.4 * np.pi / np.sin(0.4 * np.pi)
+    assert rule.rate(1 / (1 + rule.levels**-5)) == approx(expected, rel=1e-5)
 
 
 def test_tabulated_curves_give_the_closed_forms():
@@ -76,6 +102,9 @@ def test_any_curve_agrees_with_a_fine_sum(drops, median, dispersion):
         warnings.filterwarnings("ignore", "Extend")
         found = risk.annual_rate(np.exp(x), np.exp(logs), median, dispersion)
     assert found == approx(fragility @ -np.diff(rates) + rates[-1], rel=1e-4, abs=0)
+    rule = quadrature(np.exp(x), np.exp(logs))
+    by_cells = rule.rate(ndtr(np.log(rule.levels / median) / dispersion))
+    assert by_cells == approx(found, rel=2e-3, abs=1e-12 * np.exp(logs[-1]))
 
 
 @pytest.mark.parametrize(
