@@ -25,7 +25,7 @@ def step(function: F) -> F:
     return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and cache it on disk where that is possible.
 
     Numba checks only the function's own file for changes, so after an upgrade it could run stale
@@ -36,6 +36,11 @@ def kernel(function: F) -> F:
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(F, numba.njit(cache=True, **_OPTIONS | options)(function))
     except RuntimeError:  # Neither the installation nor the home folder is writable.
-        return cast(F, numba.njit(**_OPTIONS)(function))
+        return cast(F, numba.njit(**_OPTIONS | options)(function))
+
+
+def exact_kernel(function: F) -> F:
+    """A kernel that rounds every operation as written, so vector and scalar code agree."""
+    return kernel(function, fastmath=False)

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from seisrel_hpc.model.oscillator import Oscillator
 from seisrel_hpc.model.structure import Structure
 
 
@@ -87,6 +88,16 @@ def ended(
     return Outcome(status, time_reached, {}, retries, seconds, message)
 
 
+@dataclass(frozen=True)
+class Swings:
+    """How several oscillators moved on one ground."""
+
+    peaks: np.ndarray
+    """The largest displacement of each, m. It stops at the oscillator's ``collapse``."""
+    seconds: float
+    """For all of them."""
+
+
 class Engine(Protocol):
     def prepare(self) -> None:
         """Do the one-off work, such as compiling. Raises InputError if the engine cannot start."""
@@ -99,3 +110,8 @@ class Engine(Protocol):
 
     def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
         """One outcome for each case, in order. It never depends on the other cases."""
+
+    def oscillate(
+        self, oscillators: tuple[Oscillator, ...], ground: np.ndarray, time_step: float
+    ) -> Swings:
+        """``ground`` is (steps + 1,) and starts at zero. No peak depends on its neighbours."""

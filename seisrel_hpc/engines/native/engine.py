@@ -7,10 +7,12 @@ import numpy as np
 
 from seisrel_hpc.engines.native.analysis import Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.oscillators.lanes import Lanes, compile_kernels
 from seisrel_hpc.engines.native.timeloop import COLLAPSED, REACHED, STUCK
-from seisrel_hpc.engines.protocol import Case, Outcome, Status, ended
+from seisrel_hpc.engines.protocol import Case, Outcome, Status, Swings, ended
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.model.modes import modes
+from seisrel_hpc.model.oscillator import Oscillator
 from seisrel_hpc.model.structure import ALL, Member, Node, Section, Structure
 
 MOST_HINGE_DEFORMATIONS = 4000
@@ -25,12 +27,14 @@ class NativeEngine:
     def __init__(self, timeout: float = 3600.0) -> None:
         self.timeout = timeout
         self._latest: tuple[Structure, Condensed] | None = None
+        self._lanes = Lanes((), 1.0)
 
     def prepare(self) -> None:
         """Compile the kernels, or load them from the cache, by loading a cantilever."""
         nodes = (Node((0, 0, 0), fixed=ALL), Node((0, 0, 1), mass=(1, 1, 1, 0, 0, 0)))
         cantilever = Structure(nodes, (Member((0, 1), Section(1, 1, 1, 1)),))
         Analysis(Condensed(cantilever), cantilever).apply_gravity()
+        compile_kernels()
 
     def check(self, structure: Structure) -> None:
         count = sum(len(h.directions) for member in structure.members for h in member.hinges if h)
@@ -46,6 +50,14 @@ class NativeEngine:
 
     def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
         return map(self._analyse, batch)
+
+    def oscillate(
+        self, oscillators: tuple[Oscillator, ...], ground: np.ndarray, time_step: float
+    ) -> Swings:
+        start = time.perf_counter()
+        if (self._lanes.oscillators, self._lanes.time_step) != (oscillators, time_step):
+            self._lanes = Lanes(oscillators, time_step)
+        return Swings(self._lanes.peaks(ground), time.perf_counter() - start)
 
     def _condensed(self, structure: Structure) -> Condensed:
         key = structure.with_friction(0.0)

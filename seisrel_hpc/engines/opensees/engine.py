@@ -13,9 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from seisrel_hpc.engines.opensees.oscillators import Resident
 from seisrel_hpc.engines.opensees.solver import Solver
-from seisrel_hpc.engines.protocol import Case, Outcome, Status
+from seisrel_hpc.engines.protocol import Case, Outcome, Status, Swings
 from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.model.oscillator import Oscillator
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.processes import child_environment
 from seisrel_hpc.stopping import sheltering_children
@@ -29,6 +31,7 @@ LOG_TAIL = 4000
 class OpenSeesEngine:
     def __init__(self, timeout: float = 3600.0, solver: Solver | None = None) -> None:
         self.timeout, self.solver = timeout, solver or Solver()
+        self._resident = Resident(timeout + GRACE)
 
     def prepare(self) -> None:
         try:
@@ -58,6 +61,11 @@ class OpenSeesEngine:
                 seconds = time.perf_counter() - start
                 outcome = Outcome(Status.error, np.nan, {}, 0, seconds, str(error))
             yield outcome
+
+    def oscillate(
+        self, oscillators: tuple[Oscillator, ...], ground: np.ndarray, time_step: float
+    ) -> Swings:
+        return self._resident.oscillate(oscillators, ground, time_step)
 
     def _call(self, request: str, *arguments: Any) -> Any:
         with tempfile.TemporaryDirectory(prefix="seisrel-") as folder:

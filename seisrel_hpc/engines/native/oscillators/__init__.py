@@ -1,0 +1,1 @@
+"""Oscillators on SIMD lanes. A folder of their own keeps their cache apart from the frame's."""

@@ -1,0 +1,92 @@
+"""The time loops. Each inner loop runs over the lanes, has no branch, and compiles to vectors.
+
+Everything is in single precision, which doubles the lanes. With c the viscosity, central
+differences give the next increment of displacement as
+
+    Δ' = Δ − LOSS·Δ − ground − SPRING·f,    LOSS = c·dt/(1 + c·dt/2),  SPRING = k·dt²/(1 + c·dt/2)
+
+where lengths are in units of dt²/(1 + c·dt/2), and the force f is divided by the stiffness k.
+
+All the arrays are rows of one flat array at constant offsets, so that the compiler can see that
+they do not overlap.
+"""
+
+from math import copysign
+
+import numpy as np
+
+from seisrel_hpc.compiled import exact_kernel, step
+
+WIDTH = 272
+"""The lanes of one pass. Not a power of two, so that the rows fall in different cache sets."""
+
+VECTOR = 8
+"""Lanes are padded to a multiple of this, since a remainder would run one lane at a time."""
+
+CONSTANTS, ROWS = 8, 15
+LOSS, SPRING, YIELD, HARD_AT_0, HARD_SLOPE, SOFT_AT_0, SOFT_SLOPE, RESIDUAL = range(
+    0, CONSTANTS * WIDTH, WIDTH
+)
+INCREMENT, PLACE, FORCE, ORIGIN, HIGHEST, LOWEST, TARGET = range(
+    CONSTANTS * WIDTH, ROWS * WIDTH, WIDTH
+)
+
+ELASTIC_STEPS = 4
+"""Taken while a lane is in registers. The ground is padded in front to a multiple of this."""
+
+_ZERO = np.float32(0)
+"""Added to a value that may be unchanged, lest its store become a masked one, which is slow."""
+
+
+@step
+def _larger(a: float, b: float) -> float:
+    return a if a > b else b
+
+
+@step
+def _smaller(a: float, b: float) -> float:
+    return a if a < b else b
+
+
+@exact_kernel
+def shake_elastic(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
+    """Leaves in HIGHEST each lane's peak as if it never yielded."""
+    for first in range(0, len(ground), ELASTIC_STEPS):
+        shakes = (ground[first], ground[first + 1], ground[first + 2], ground[first + 3])
+        for i in range(lanes):
+            increment, place, peak = rows[INCREMENT + i], rows[PLACE + i], rows[HIGHEST + i]
+            for k in range(ELASTIC_STEPS):
+                increment = increment - shakes[k] - rows[LOSS + i] * increment
+                increment -= rows[SPRING + i] * place
+                place += increment
+                peak = _larger(peak, abs(place))
+            rows[INCREMENT + i], rows[PLACE + i], rows[HIGHEST + i] = increment, place, peak
+
+
+@exact_kernel
+def shake(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
+    """Leaves each lane's extremes in HIGHEST and LOWEST.
+
+    The spring's force is the elastic trial, cut off by the line from ORIGIN, where the force last
+    changed sign, to the backbone at TARGET, the farthest point on the force's side. Two short loops
+    overlap better in the processor than one long one.
+    """
+    for shaking in ground:
+        for i in range(lanes):
+            increment, force, origin = rows[INCREMENT + i], rows[FORCE + i], rows[ORIGIN + i]
+            increment = increment - shaking - rows[LOSS + i] * increment - rows[SPRING + i] * force
+            place, trial = rows[PLACE + i] + increment, force + increment
+            highest, lowest = _larger(rows[HIGHEST + i], place), _smaller(rows[LOWEST + i], place)
+            origin = place - trial if trial * force <= _ZERO else origin
+            rows[INCREMENT + i], rows[PLACE + i], rows[FORCE + i] = increment, place, trial
+            rows[HIGHEST + i], rows[LOWEST + i] = highest + _ZERO, lowest + _ZERO
+            rows[ORIGIN + i] = origin + _ZERO
+            rows[TARGET + i] = highest if trial > _ZERO else -lowest
+        for i in range(lanes):
+            trial, origin = rows[FORCE + i], rows[ORIGIN + i]
+            target = _larger(rows[TARGET + i], rows[YIELD + i])
+            hard = rows[HARD_AT_0 + i] + rows[HARD_SLOPE + i] * target
+            soft = rows[SOFT_AT_0 + i] + rows[SOFT_SLOPE + i] * target
+            strength = _smaller(hard, _larger(soft, rows[RESIDUAL + i]))
+            share = (rows[PLACE + i] - origin) / (copysign(target, trial) - origin)
+            rows[FORCE + i] = copysign(_smaller(strength * share, abs(trial)), trial)

@@ -1,0 +1,60 @@
+"""Many oscillators on one ground, one a lane."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from seisrel_hpc.engines.native.oscillators import kernel
+from seisrel_hpc.engines.native.oscillators.kernel import CONSTANTS, ROWS, VECTOR, WIDTH
+from seisrel_hpc.model.oscillator import Oscillator
+
+_CACHE_LINE = 64
+
+
+class Lanes:
+    def __init__(self, oscillators: tuple[Oscillator, ...], time_step: float) -> None:
+        self.oscillators, self.time_step = oscillators, time_step
+        table = [(*o.displacements, *o.forces, o.viscosity, o.collapse) for o in oscillators]
+        d1, d2, d3, f1, f2, f3, viscosity, self._collapse = np.reshape(table, (-1, 8)).T
+        stiffness, divisor = f1 / d1, 1 + viscosity * time_step / 2
+        self._unit = time_step**2 / divisor
+        d1, d2, d3 = (d / self._unit for d in (d1, d2, d3))
+        f1, f2, f3 = (f / stiffness / self._unit for f in (f1, f2, f3))
+        hard, soft = (f2 - f1) / (d2 - d1), (f3 - f2) / (d3 - d2)
+        motion = (viscosity * time_step / divisor, stiffness * self._unit)
+        backbone = (d1, f1 - hard * d1, hard, f2 - soft * d2, soft, f3)
+        self._constants = np.array([*motion, *backbone], np.float32)
+        spare = np.empty(ROWS * WIDTH + _CACHE_LINE, np.float32)
+        self._rows = spare[-spare.ctypes.data % _CACHE_LINE // spare.itemsize :][: ROWS * WIDTH]
+
+    def peaks(self, ground: np.ndarray) -> np.ndarray:
+        """An elastic pass, at a sixth of the cost, settles those that never yield."""
+        padding = -(len(ground) - 1) % kernel.ELASTIC_STEPS
+        padded = np.zeros(padding + len(ground) - 1, np.float32)
+        padded[padding:] = ground[:-1]
+        peaks = self._run(kernel.shake_elastic, self._constants, padded)
+        yielding = np.flatnonzero(peaks > self._constants[kernel.YIELD // WIDTH])
+        peaks[yielding] = self._run(kernel.shake, self._constants[:, yielding], padded)
+        return np.minimum(peaks * self._unit, self._collapse)
+
+    def _run(
+        self, loop: Callable[..., None], constants: np.ndarray, ground: np.ndarray
+    ) -> np.ndarray:
+        rows, peaks = self._rows.reshape(ROWS, WIDTH), np.empty(constants.shape[1], np.float32)
+        for first in range(0, len(peaks), WIDTH):
+            count = min(WIDTH, len(peaks) - first)
+            lanes = count + -count % VECTOR
+            rows[:CONSTANTS, :count] = constants[:, first : first + count]
+            rows[:CONSTANTS, count:lanes] = constants[:, first, None]
+            rows[CONSTANTS:] = 0
+            loop(self._rows, lanes, ground)
+            highest, lowest = (
+                self._rows[at : at + count] for at in (kernel.HIGHEST, kernel.LOWEST)
+            )
+            peaks[first : first + count] = np.maximum(highest, -lowest)
+        return peaks
+
+
+def compile_kernels() -> None:
+    """Or load them from the cache."""
+    Lanes((Oscillator((1e-3, 1.0, 2.0), (1.0, 1.0, 1.0)),), 0.01).peaks(np.full(9, 100.0))

@@ -1,0 +1,115 @@
+"""From a pushover curve to its equivalent oscillator, and to three damage states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisrel_hpc.model.oscillator import Oscillator
+
+STATES = ("yield", "near_collapse", "collapse")
+"""The backbone's first corner, the start of its descent, and the fall to DEGRADED."""
+
+SECANT, DEGRADED, SPENT = 0.6, 0.8, 0.2
+"""Shares of the peak shear: where the stiffness is read, the last state, and the curve's end."""
+
+_LEVEL = 0.99
+"""A curve that ends above this share of its peak has not begun to descend."""
+
+_SAMPLES, _TRIALS, _ZOOMS, _GAP = 160, 13, 4, 1e-3
+
+
+class NoYield(ValueError):
+    """The pushover ended on its first, straight branch."""
+
+
+@dataclass(frozen=True)
+class Equivalent:
+    oscillator: Oscillator
+    participation: float
+    """Γ = Σmφ/Σmφ², the roof's displacement over the oscillator's."""
+    mass: float
+    """m* = Σmφ, kg. The base shear is Γ·m* times the oscillator's force."""
+    states: tuple[float, float, float]
+    """The roof's displacement at each of STATES, m."""
+    degrades: bool
+    """If not, the curve ended above DEGRADED, and its end stands for the last state."""
+
+
+def equivalent(
+    roof: np.ndarray, shear: np.ndarray, masses: np.ndarray, shape: np.ndarray, damping: float
+) -> Equivalent:
+    """``roof`` rises from zero, and ``shape`` is 1 at the roof.
+
+    The peak is the one before the first fall to DEGRADED: an infilled frame may regain its strength
+    later, but it has been through that fall. The descent ends on a level branch, which gives the
+    backbone the curve's area from the fall to the curve's end.
+    """
+    mass = float(masses @ shape)
+    participation = mass / float(masses @ shape**2)
+    first, degrades = _until(roof, shear, DEGRADED * np.maximum.accumulate(shear))
+    peak, (fallen, left) = first[1].max(), first[:, -1]
+    (yielding, strength), softening = _corners(first)
+    whole, _ = _until(roof, shear, np.where(roof > fallen, SPENT * peak, -np.inf))
+    left = min(left, (1 - _GAP) * peak)
+    slope = (peak - left) / (fallen - softening)
+    residual = _residual(whole, fallen, left, slope) if degrades else left
+    spent = softening + (peak - residual) / slope
+    end = min(whole[0, -1], spent) if residual <= SPENT * peak else whole[0, -1]
+    d1, d2, d3, collapse = (float(d / participation) for d in (yielding, softening, spent, end))
+    f1, f2, f3 = (float(f / participation / mass) for f in (strength, peak, residual))
+    oscillator = Oscillator((d1, d2, d3), (f1, f2, f3), damping, collapse)
+    return Equivalent(
+        oscillator, participation, mass, (yielding, softening, float(fallen)), degrades
+    )
+
+
+def _until(roof: np.ndarray, shear: np.ndarray, floor: np.ndarray) -> tuple[np.ndarray, bool]:
+    """(2, points): the curve up to where it first falls to ``floor``; and whether it does."""
+    curve = np.array([roof, shear])
+    for k in np.flatnonzero((shear <= floor) & (roof > 0))[:1]:
+        share = (shear[k - 1] - floor[k]) / (shear[k - 1] - shear[k])
+        return np.c_[curve[:, :k], curve[:, k - 1] + share * (curve[:, k] - curve[:, k - 1])], True
+    return curve, False
+
+
+def _corners(curve: np.ndarray) -> tuple[tuple[float, float], float]:
+    """The yield point and the start of the descent, by least squares on a grid that closes in.
+
+    The three lines keep the secant stiffness, the peak shear and the curve's last point.
+    """
+    roof, shear = curve
+    peak, (last, left) = shear.max(), curve[:, -1]
+    if not peak > 0:
+        raise NoYield
+    rise = slice(np.argmax(shear >= SECANT * peak) + 1)
+    stiffness = SECANT * peak / np.interp(SECANT * peak, shear[rise], roof[rise])
+    earliest, latest = (1 + _GAP) * peak / stiffness, (1 - _GAP) * last
+    if earliest >= latest:
+        raise NoYield
+    at = np.linspace(0, last, _SAMPLES)
+    wanted = np.interp(at, roof, shear)
+    limits = np.array(
+        [[SECANT * peak, peak], [latest if left > _LEVEL * peak else earliest, latest]]
+    )
+    window = limits
+    for _ in range(_ZOOMS):
+        strengths, starts = np.linspace(window[:, 0], window[:, 1], _TRIALS).T
+        f, d = strengths[:, None, None], starts[:, None]
+        hard = f + (peak - f) * (at - f / stiffness) / (d - f / stiffness)
+        soft = peak + (left - peak) * (at - d) / (last - d)
+        errors = ((np.minimum(stiffness * at, np.minimum(hard, soft)) - wanted) ** 2).sum(axis=-1)
+        i, j = np.unravel_index(errors.argmin(), errors.shape)
+        best, reach = np.array([strengths[i], starts[j]]), 2 * np.diff(window) / (_TRIALS - 1)
+        window = np.clip(best[:, None] + reach * [-1, 1], limits[:, :1], limits[:, 1:])
+    return (float(best[0] / stiffness), float(best[0])), float(best[1])
+
+
+def _residual(curve: np.ndarray, fallen: float, left: float, slope: float) -> float:
+    """The level at which a descent from (``fallen``, ``left``) stops, to keep the curve's area."""
+    roof = np.r_[fallen, curve[0, curve[0] > fallen]]
+    shear = np.interp(roof, *curve)
+    length = roof[-1] - fallen
+    missing = max(left * length - float(np.diff(roof) @ (shear[1:] + shear[:-1])) / 2, 0.0)
+    # A drop of h takes h·length − h²/(2·slope) from the area.
+    drop = slope * (length - np.sqrt(max(length**2 - 2 * missing / slope, 0.0)))
+    return float(max(left - drop, left * SPENT / DEGRADED * (1 - _GAP)))
