@@ -4,13 +4,23 @@ from math import inf, pi
 
 import numpy as np
 
-from seisrel_hpc.buildings.isolated import isolated_building
-from seisrel_hpc.buildings.parameters import DesignBasis, Frame, Isolators, Materials, Substructure
+from seisrel_hpc.buildings import flexure
+from seisrel_hpc.buildings.actions import equivalent_linear
+from seisrel_hpc.buildings.building import built
+from seisrel_hpc.buildings.parameters import (
+    DesignBasis,
+    Frame,
+    Hinging,
+    Isolators,
+    Materials,
+    Substructure,
+)
 from seisrel_hpc.engines.native.analysis import Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.protocol import Case, Status
 from seisrel_hpc.hazard.ntc import Spectrum
-from seisrel_hpc.model.hinges import MomentHinge
+from seisrel_hpc.model.hinges import moment_hinge
+from seisrel_hpc.model.laws import Bilinear
 from seisrel_hpc.model.structure import (
     ALL,
     RX,
@@ -49,7 +59,7 @@ def oscillator(period=None, ratio=0.0, strength=inf, mass=1.0, stiffness=None):
     damping = Damping(mass=2 * ratio * (k / mass) ** 0.5)
     if strength == inf:
         return cantilever(1.0, k / 3, mass, damping=damping)
-    hinge = MomentHinge(2 * k, strength, strength, hardening=1e-10)
+    hinge = moment_hinge(Bilinear(2 * k, strength, strength, hardening=1e-10))
     return cantilever(1.0, 2 * k / 3, mass, hinge, damping)
 
 
@@ -79,7 +89,10 @@ def frame(**changes):
         "p_delta": True,
         "collapse_drift": 0.1,
     }
-    return Frame(**values | changes)
+    values |= changes
+    sizes = {"columns": "storey_heights", "beams": "floor_masses"}
+    each = {key: (values.pop(key[:-1]),) * len(values[count]) for key, count in sizes.items()}
+    return Frame(**each | values)
 
 
 def small_frame(**changes):
@@ -99,8 +112,22 @@ def isolators(radius=2.0, friction=0.08, coupled=True):
     return Isolators(radius, friction, 3.0, 50.0, 400.0, 5e9, coupled)
 
 
+def isolated_building(parameters, bearings, spectrum=SITE.horizontal):
+    linear = equivalent_linear(spectrum, bearings.radius, BASIS.friction)
+    schedule = flexure.on_bearings(parameters, bearings, BASIS, spectrum, linear)
+    return built(parameters, bearings, schedule)
+
+
 def designed(parameters, **bearing):
-    return isolated_building(parameters, isolators(**bearing), SITE.horizontal, BASIS).structure
+    return isolated_building(parameters, isolators(**bearing)).structure
+
+
+def fixed_building(**changes):
+    """Two storeys and two bays, designed for gravity; plane unless it is given ``bays_y``."""
+    values = {"bays_x": (5.0, 5.0), "bays_y": (), "width": 5.0, "floor_masses": (40e3,) * 2}
+    values |= {"column": (0.3, 0.3), "damping": 0.05, "hinging": Hinging("trilinear", "coupled")}
+    parameters = small_frame(**values | {"plane": not changes.get("bays_y")} | changes)
+    return built(parameters, None, flexure.for_gravity(parameters, None, BASIS))
 
 
 def motion(time_step, duration, x=None, y=None, z=None):

@@ -1,14 +1,15 @@
-"""The geometry, masses and loads of a regular 3D frame, as an elastic Structure."""
+"""The geometry, masses and loads of a regular frame, as an elastic Structure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from seisrel_hpc.buildings.parameters import Frame, Isolators
+from seisrel_hpc.buildings.parameters import Frame, Isolators, Panels, Sides
 from seisrel_hpc.model.structure import (
     ALL,
+    OFF_THE_FRAME,
     OUT_OF_PLANE,
     Bearing,
     Diaphragm,
@@ -27,7 +28,7 @@ class Group(NamedTuple):
     """Members that share one reinforcement."""
 
     kind: str
-    """``substructure``, ``column``, ``beam x`` or ``beam y``."""
+    """``substructure``, ``column``, ``inner column``, ``beam x`` or ``beam y``."""
     level: int
     """A column's storey above the bearings, from 1; a beam's floor, from 0."""
 
@@ -35,12 +36,45 @@ class Group(NamedTuple):
     def is_beam(self) -> bool:
         return self.kind.startswith("beam")
 
+    def sides(self, frame: Frame) -> Sides:
+        """A beam's width and depth, or a column's sides along x and y."""
+        if self.is_beam:
+            return frame.floor(self.level)[1]
+        if self.kind == "substructure" and frame.substructure:
+            return frame.substructure.column
+        inner = frame.inner_columns if self.kind == "inner column" else None
+        return (inner or frame.columns)[self.level - 1]
 
-@dataclass(frozen=True)
+
+class Panel(NamedTuple):
+    """The opening between two columns and two floors."""
+
+    direction: int
+    storey: int
+    """From 0, as is ``bay``."""
+    bay: int
+    rising: tuple[int, int]
+    """The nodes of one diagonal, the lower first; ``falling`` is the other."""
+    falling: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
 class Skeleton:
     structure: Structure
     groups: tuple[Group, ...]
     """One for each member."""
+    joints: np.ndarray
+    """(levels, grid lines in x, in y): node numbers, from the base or the slab on the bearings."""
+
+    def panels(self, chosen: Panels) -> list[Panel]:
+        found = []
+        for direction in range(self.structure.directions):
+            grid = self.joints.swapaxes(1, 2) if direction else self.joints
+            sides = sorted({0, grid.shape[2] - 1})
+            for storey, bay, side in product(chosen.storeys, chosen.bays[direction], sides):
+                (a, b), (c, d) = grid[storey : storey + 2, bay : bay + 2, side].tolist()
+                found.append(Panel(direction, storey, bay, (a, d), (b, c)))
+        return found
 
 
 def skeleton(frame: Frame, isolators: Isolators | None) -> Skeleton:
@@ -52,12 +86,11 @@ def skeleton(frame: Frame, isolators: Isolators | None) -> Skeleton:
         dishes = builder.substructure()
         below = builder.floor(0, 0.0)
         builder.isolate(dishes, below, isolators)
-    heights = np.cumsum(frame.storey_heights)
+    heights, levels = np.cumsum(frame.storey_heights), [below]
     for level, (height, z) in enumerate(zip(frame.storey_heights, heights, strict=True), start=1):
-        above = builder.floor(level, float(z))
-        builder.columns(below, above, frame.column, height, Group("column", level))
-        below = above
-    return builder.finish()
+        levels.append(builder.floor(level, float(z)))
+        builder.storey(levels[-2], levels[-1], level, height)
+    return builder.finish(np.array(levels))
 
 
 class _Builder:
@@ -66,9 +99,9 @@ class _Builder:
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.x, self.y = np.r_[0, np.cumsum(frame.bays_x)], np.r_[0, np.cumsum(frame.bays_y)]
-        self.shares = (
-            np.outer(_tributary(frame.bays_x), _tributary(frame.bays_y)) / frame.floor_area
-        )
+        widths = _tributary(frame.bays_y) if frame.bays_y else [frame.width]
+        self.shares = np.outer(_tributary(frame.bays_x), widths) / frame.floor_area
+        self.held = OFF_THE_FRAME if frame.plane else ()
         self.nodes: list[Node] = []
         self.members: list[tuple[Member, Group]] = []
         self.diaphragms: list[Diaphragm] = []
@@ -76,7 +109,7 @@ class _Builder:
         self.storeys: list[Storey] = []
         self.floors: list[int] = []
 
-    def finish(self) -> Skeleton:
+    def finish(self, joints: np.ndarray) -> Skeleton:
         structure = Structure(
             nodes=tuple(self.nodes),
             members=tuple(member for member, _ in self.members),
@@ -85,8 +118,9 @@ class _Builder:
             storeys=tuple(self.storeys),
             floors=tuple(self.floors),
             collapse_drift=self.frame.collapse_drift,
+            plane=self.frame.plane,
         )
-        return Skeleton(structure, tuple(group for _, group in self.members))
+        return Skeleton(structure, tuple(group for _, group in self.members), joints)
 
     def ground(self, z: float) -> np.ndarray:
         return self._add([Node((x, y, z), fixed=ALL) for x, y in product(self.x, self.y)])
@@ -98,11 +132,13 @@ class _Builder:
             return self.ground(0.0)
         feet = self.ground(-sub.height)
         heads = self._diaphragm(0.0, sub.mass, (0.0, 0.0), weight=sub.mass * G)
-        self.columns(feet, heads, sub.column, sub.height, Group("substructure", 0))
+        everywhere = np.ones(feet.shape, bool)
+        self._columns(feet, heads, everywhere, Group("substructure", 0))
+        self._watch(feet, heads, sub.height)
         return heads
 
     def floor(self, level: int, z: float) -> np.ndarray:
-        mass = self.frame.floor_masses[level]
+        mass = self.frame.floor(level)[0]
         joints = self._diaphragm(z, mass, self.frame.eccentricity, weight=0.0)
         self.floors.append(self.diaphragms[-1].master)
         pressure = mass * G / self.frame.floor_area
@@ -111,19 +147,13 @@ class _Builder:
         self._beams(joints, bays_y, bays_x, pressure, Group("beam y", level))
         return joints
 
-    def columns(
-        self,
-        below: np.ndarray,
-        above: np.ndarray,
-        sides: tuple[float, float],
-        height: float,
-        group: Group,
-    ) -> None:
-        section = self._section(width=sides[1], depth=sides[0])
-        ends = list(zip(below.ravel().tolist(), above.ravel().tolist(), strict=True))
-        self.members += [(Member(e, section, p_delta=self.frame.p_delta), group) for e in ends]
-        # On a rigid floor, two opposite corners bound every column's drift along x and along y.
-        self.storeys.append(Storey(height, (ends[0], ends[-1])))
+    def storey(self, below: np.ndarray, above: np.ndarray, level: int, height: float) -> None:
+        frame, inner = self.frame, np.zeros(below.shape, bool)
+        if frame.inner_columns:
+            inner[1:-1, slice(1, -1) if frame.bays_y else 0] = True
+            self._columns(below, above, inner, Group("inner column", level))
+        self._columns(below, above, ~inner, Group("column", level))
+        self._watch(below, above, height)
 
     def isolate(self, dishes: np.ndarray, sliders: np.ndarray, isolators: Isolators) -> None:
         weights = self.shares * sum(self.frame.floor_masses) * G
@@ -141,6 +171,18 @@ class _Builder:
             for dish, slider, weight in zip(dishes.flat, sliders.flat, weights.flat, strict=True)
         ]
 
+    def _columns(
+        self, below: np.ndarray, above: np.ndarray, where: np.ndarray, group: Group
+    ) -> None:
+        section = self._section(*group.sides(self.frame)[::-1])
+        ends = zip(below[where].tolist(), above[where].tolist(), strict=True)
+        self.members += [(Member(e, section, p_delta=self.frame.p_delta), group) for e in ends]
+
+    def _watch(self, below: np.ndarray, above: np.ndarray, height: float) -> None:
+        """On a rigid floor, the corners bound every column's drift."""
+        corners = [(0, 0)] if self.frame.plane else product((0, -1), repeat=2)
+        self.storeys.append(Storey(height, tuple((int(below[c]), int(above[c])) for c in corners)))
+
     def _add(self, joints: list[Node]) -> np.ndarray:
         self.nodes += joints
         return np.arange(len(self.nodes) - len(joints), len(self.nodes)).reshape(self.shares.shape)
@@ -148,16 +190,19 @@ class _Builder:
     def _diaphragm(
         self, z: float, mass: float, eccentricity: tuple[float, float], weight: float
     ) -> np.ndarray:
+        # Vertical motion acts through the bearings' friction; a fixed base is spared it.
+        vertical = mass if self.frame.on_bearings else 0.0
         joints = self._add(
             [
-                Node((x, y, z), mass=(0, 0, share * mass, 0, 0, 0), weight=share * weight)
+                Node((x, y, z), self.held, (0, 0, share * vertical, 0, 0, 0), share * weight)
                 for (x, y), share in zip(product(self.x, self.y), self.shares.flat, strict=True)
             ]
         )
         length, width = self.x[-1], self.y[-1]
         centre = (length * (0.5 + eccentricity[0]), width * (0.5 + eccentricity[1]), z)
         inertia = mass * (length**2 + width**2) / 12
-        self.nodes.append(Node(centre, fixed=OUT_OF_PLANE, mass=(mass, mass, 0, 0, 0, inertia)))
+        held = tuple(sorted({*OUT_OF_PLANE, *self.held}))
+        self.nodes.append(Node(centre, held, (mass, mass, 0, 0, 0, inertia)))
         self.diaphragms.append(Diaphragm(len(self.nodes) - 1, tuple(joints.ravel().tolist())))
         return joints
 
@@ -169,12 +214,20 @@ class _Builder:
         pressure: float,
         group: Group,
     ) -> None:
-        section = self._section(*self.frame.beam)
+        section = self._section(*group.sides(self.frame))
         for index, line in enumerate(lines.tolist()):
             beside = spacings[max(index - 1, 0) : index + 1]
             for ends, span in zip(pairwise(line), spans, strict=True):
                 area = sum(_panel_share(span, across) for across in beside)
-                self.members.append((Member(ends, section, load=pressure * area / span), group))
+                load = pressure * (area or self.frame.width * span) / span
+                if self.frame.plane and group.kind == "beam y":
+                    self._weigh(ends, load * span / 2)
+                else:
+                    self.members.append((Member(ends, section, load=load), group))
+
+    def _weigh(self, nodes: tuple[int, int], weight: float) -> None:
+        for node in nodes:
+            self.nodes[node] = replace(self.nodes[node], weight=self.nodes[node].weight + weight)
 
     def _section(self, width: float, depth: float) -> Section:
         modulus = self.frame.materials.modulus

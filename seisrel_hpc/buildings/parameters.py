@@ -1,9 +1,11 @@
-"""What describes a reinforced concrete frame on friction pendulums, in SI units."""
+"""What describes a reinforced concrete frame, its bearings and its dampers, in SI units."""
 
 from dataclasses import dataclass
 from math import pi, sqrt
 
 from seisrel_hpc.units import MPA, G
+
+Sides = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -38,21 +40,56 @@ class Substructure:
     """Cantilever columns under the bearings, their heads tied by a diaphragm of ``mass``."""
 
     height: float
-    column: tuple[float, float]
+    column: Sides
     mass: float
+
+
+@dataclass(frozen=True)
+class Hinging:
+    law: str = "bilinear"
+    columns: str = "axial"
+    """``axial`` (P-My-Mz), ``coupled`` (My-Mz) or ``uncoupled``."""
+    rotations: str = "EC8-3"
+    """The source of the chord rotations."""
+    safety_factor: float = 1.0
+    """γel, which divides the ultimate chord rotation."""
+    residual_strength: float = 0.2
+    """Over the yield moment."""
+    post_cap: float = 1.0
+    """The plastic rotation from the cap to the residual strength, over that up to the cap."""
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Some bays of the perimeter frames along x and along y, in some storeys; all count from 0."""
+
+    bays: tuple[tuple[int, ...], tuple[int, ...]]
+    storeys: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Dampers:
+    """One on a diagonal of each panel."""
+
+    panels: Panels
+    coefficients: tuple[float, float]
+    """Of those along x and along y."""
+    exponent: float
+    stiffness: float
 
 
 @dataclass(frozen=True)
 class Frame:
     bays_x: tuple[float, ...]
     bays_y: tuple[float, ...]
+    """None for a single plane frame."""
     storey_heights: tuple[float, ...]
     floor_masses: tuple[float, ...]
-    """The slab on the bearings first, then one for each storey."""
-    column: tuple[float, float]
-    """Sides along x and y."""
-    beam: tuple[float, float]
-    """Width and depth."""
+    """One for each storey; before them the slab on the bearings, if there is one."""
+    columns: tuple[Sides, ...]
+    """Sides along x and y, for each storey."""
+    beams: tuple[Sides, ...]
+    """Width and depth, for each of ``floor_masses``."""
     materials: Materials
     cracked_stiffness: float
     damping: float
@@ -62,10 +99,27 @@ class Frame:
     substructure: Substructure | None
     p_delta: bool
     collapse_drift: float
+    inner_columns: tuple[Sides, ...] | None = None
+    """Those off the perimeter, where they are designed apart from the rest."""
+    width: float = 0.0
+    """Of the floor that a single plane frame carries."""
+    plane: bool = False
+    """Modelled by its frames along x alone, side by side."""
+    hinging: Hinging = Hinging()
+    dampers: Dampers | None = None
 
     @property
     def floor_area(self) -> float:
-        return sum(self.bays_x) * sum(self.bays_y)
+        return sum(self.bays_x) * (sum(self.bays_y) or self.width)
+
+    @property
+    def on_bearings(self) -> bool:
+        return len(self.floor_masses) > len(self.storey_heights)
+
+    def floor(self, level: int) -> tuple[float, Sides]:
+        """The mass and the beams of the floor on top of that storey; 0 is the slab on bearings."""
+        from_top = level - len(self.storey_heights) - 1
+        return self.floor_masses[from_top], self.beams[from_top]
 
 
 @dataclass(frozen=True)
@@ -81,7 +135,11 @@ class Isolators:
 
     @property
     def period(self) -> float:
-        return 2 * pi * sqrt(self.radius / G)
+        return pendulum_period(self.radius)
+
+
+def pendulum_period(radius: float) -> float:
+    return 2 * pi * sqrt(radius / G)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,19 @@
-"""The fewest bars that carry the design moments and meet the limits of NTC08 §7.4.6."""
+"""The fewest bars that carry the design moments and meet the limits of NTC08 on steel."""
 
 from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
 
+from seisrel_hpc.buildings.frame import Group
 from seisrel_hpc.buildings.parameters import DesignBasis, Materials
-from seisrel_hpc.buildings.sections import BeamSection, ColumnSection
+from seisrel_hpc.buildings.sections import BeamSection, ColumnSection, Hoops
 from seisrel_hpc.units import MPA
 
 COLUMN_STEEL = (0.01, 0.04)
+LEAST_GRAVITY_STEEL = {"beam": 0.0015, "column": 0.003}
+"""Without earthquakes, §4.1.6.1."""
+
 LARGEST_BAR_SPACING = 0.25
 
 
@@ -24,23 +28,29 @@ class Reinforced:
     """Design action over design strength, in the combination that governs."""
 
 
+Schedule = dict[Group, Reinforced]
+
+
 def reinforce_beam(
     size: tuple[float, float],
     hogging: float,
     sagging: float,
     materials: Materials,
     basis: DesignBasis,
+    seismic: bool,
 ) -> Reinforced:
-    """1.4/fyk < ρ < ρ' + 3.5/fyk and ρ' ≥ ρ/2 on either face, with at most 4% on one."""
+    """At most 4% on a face. For earthquakes, 1.4/fyk < ρ < ρ' + 3.5/fyk and ρ' ≥ ρ/2 (§7.4.6)."""
+    hoops = Hoops(seismic=seismic)
     top = bottom = 2
     while True:
-        section = BeamSection(*size, basis.cover, basis.bar_diameter, top, bottom)
+        section = BeamSection(*size, basis.cover, basis.bar_diameter, top, bottom, hoops)
         ratios = section.steel_ratio(top), section.steel_ratio(bottom)
         if max(ratios) > 0.04:
             raise SectionTooSmall(f"{max(hogging, sagging) / 1e3:.0f} kN·m needs over 4% of steel")
         least = max(
             1.4 * MPA / materials.fyk, max(ratios) / 2, max(ratios) - 3.5 * MPA / materials.fyk
         )
+        least = least if seismic else LEAST_GRAVITY_STEEL["beam"]
         used = (
             hogging / section.hogging(materials.design),
             sagging / section.sagging(materials.design),
@@ -59,17 +69,21 @@ def reinforce_column(
     moments: np.ndarray,
     materials: Materials,
     basis: DesignBasis,
+    seismic: bool,
 ) -> Reinforced:
     """For every pair of ``compression`` (n) and ``moments`` (2, n)."""
+    least = COLUMN_STEEL[0] if seismic else LEAST_GRAVITY_STEEL["column"]
     bars = max(2, 1 + ceil((max(sides) - 2 * basis.cover) / LARGEST_BAR_SPACING))
     while True:
-        section = ColumnSection(sides, basis.cover, basis.bar_diameter, bars)
+        section = ColumnSection(
+            sides, basis.cover, basis.bar_diameter, bars, Hoops(seismic=seismic)
+        )
         if section.steel_ratio > COLUMN_STEEL[1]:
             raise SectionTooSmall(
                 f"{compression.max() / 1e3:.0f} kN and {np.abs(moments).max() / 1e3:.0f} kN·m "
                 "need over 4% of steel"
             )
         used = float(section.utilisation(materials.design, compression, moments).max())
-        if used <= 1 and section.steel_ratio >= COLUMN_STEEL[0]:
+        if used <= 1 and section.steel_ratio >= least:
             return Reinforced(section, used)
         bars += 1

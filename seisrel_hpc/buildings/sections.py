@@ -11,6 +11,20 @@ STEEL_MODULUS = 200e9
 CRUSHING_STRAIN = 0.0035
 BLOCK_DEPTH = 0.8
 
+_NEUTRAL_AXES = np.geomspace(1e-4, 1e2, 1200)
+
+
+@dataclass(frozen=True)
+class Hoops:
+    """At a member's ends. The defaults are the least that NTC08 §4.1.6.1.2 asks of a column."""
+
+    diameter: float = 0.008
+    spacing: float = 0.25
+    legs: int = 2
+    """In each direction."""
+    seismic: bool = False
+    """Whether the member is detailed for earthquakes."""
+
 
 @dataclass(frozen=True)
 class Bending:
@@ -32,7 +46,7 @@ class Bending:
 
         Rectangular stress block (NTC08 §4.1.2.1.2), elastic-perfectly-plastic steel.
         """
-        neutral = self.depth * np.geomspace(1e-4, 1e2, 1200)
+        neutral = self.depth * _NEUTRAL_AXES
         depths, areas = np.array(self.bar_depths), np.array(self.bar_areas)
         strain = CRUSHING_STRAIN * (1 - depths / neutral[:, None])
         bars = areas * np.clip(STEEL_MODULUS * strain, -strengths.steel, strengths.steel)
@@ -50,21 +64,22 @@ class BeamSection:
     bar_diameter: float
     top_bars: int
     bottom_bars: int
+    hoops: Hoops = Hoops()
 
     def steel_ratio(self, bars: int) -> float:
         return bars * pi * self.bar_diameter**2 / 4 / (self.width * self.depth)
 
     def hogging(self, strengths: Strengths) -> float:
-        return self._moment(strengths, self.bottom_bars, self.top_bars)
+        return float(self.bent(hogging=True).moment(strengths))
 
     def sagging(self, strengths: Strengths) -> float:
-        return self._moment(strengths, self.top_bars, self.bottom_bars)
+        return float(self.bent(hogging=False).moment(strengths))
 
-    def _moment(self, strengths: Strengths, compressed: int, stretched: int) -> float:
+    def bent(self, hogging: bool) -> Bending:
         bar = pi * self.bar_diameter**2 / 4
+        areas = (self.bottom_bars * bar, self.top_bars * bar)
         depths = (self.cover, self.depth - self.cover)
-        section = Bending(self.width, self.depth, depths, (compressed * bar, stretched * bar))
-        return float(section.moment(strengths))
+        return Bending(self.width, self.depth, depths, areas if hogging else areas[::-1])
 
 
 @dataclass(frozen=True)
@@ -75,6 +90,7 @@ class ColumnSection:
     cover: float
     bar_diameter: float
     bars_per_face: int
+    hoops: Hoops = Hoops()
 
     @property
     def bars(self) -> int:

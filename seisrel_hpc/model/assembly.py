@@ -20,6 +20,11 @@ def between(nodes: tuple[int, int], dof: int, weight: float = 1.0) -> Gauge:
     return ((nodes[1], dof, weight), (nodes[0], dof, -weight))
 
 
+def stretch(structure: Structure, nodes: tuple[int, int]) -> Gauge:
+    """The lengthening of the line between two nodes."""
+    return [term for dof, w in enumerate(structure.axis(nodes)) for term in between(nodes, dof, w)]
+
+
 @dataclass(frozen=True)
 class Assembly:
     """Unknowns are the free nodal displacements, then every hinge's deformations."""
@@ -31,6 +36,8 @@ class Assembly:
     """The unknown at which the hinges' deformations start, in the order of ``hinges``."""
     frame: sparse.csr_array
     """Stiffness of members and hinges."""
+    struts: sparse.csr_array
+    """Their stiffness with every one in contact."""
     bearings: sparse.csr_array
     """Stiffness of the bearings while they stick."""
     mass: np.ndarray
@@ -47,13 +54,13 @@ class Assembly:
         return _measure(self.nodal, gauges)
 
     def gravity_forces(self) -> np.ndarray:
-        """(members, 6): first-order basic forces, tension positive."""
+        """(members, 6): first-order basic forces in the bare frame, tension positive."""
         displacements = splu((self.frame + self.bearings).tocsc()).solve(self.gravity)
         return (self.member_forces @ displacements + self.fixed_end_forces).reshape(-1, 6)
 
 
 def assemble(structure: Structure) -> Assembly:
-    hinges = tuple(hinge for member in structure.members for hinge in member.hinges if hinge)
+    hinges = tuple(hinge for _, hinge in structure.hinges())
     springs = np.array([k for hinge in hinges for k in hinge.elastic_stiffness()])
     free, nodal = _nodal_map(structure, len(springs))
     lengths, axes = members.local_axes(structure)
@@ -67,11 +74,13 @@ def assemble(structure: Structure) -> Assembly:
         for bearing in structure.bearings
         for dof, k in enumerate((bearing.stiffness, bearing.stiffness, bearing.vertical_stiffness))
     ]
+    struts = structure.struts
     return Assembly(
         nodal=nodal,
         hinges=hinges,
         first_hinge=len(free),
         frame=(deformation.T @ stiffness @ deformation + hinge_stiffness).tocsr(),
+        struts=_springs(nodal, [(stretch(structure, s.nodes), s.law.stiffness) for s in struts]),
         bearings=_springs(nodal, sticking),
         mass=np.r_[[structure.nodes[node].mass[dof] for node, dof in free], padding],
         influence=np.array([np.r_[[dof == d for _, dof in free], padding] for d in range(3)]),
@@ -112,8 +121,8 @@ def _measure(nodal: sparse.csr_array, gauges: Sequence[Gauge]) -> sparse.csr_arr
 
 
 def _springs(nodal: sparse.csr_array, springs: Sequence[tuple[Gauge, float]]) -> sparse.csr_array:
-    stretch = _measure(nodal, [gauge for gauge, _ in springs])
-    return (stretch.T @ (stretch * np.array([k for _, k in springs])[:, None])).tocsr()
+    gauges = _measure(nodal, [gauge for gauge, _ in springs])
+    return (gauges.T @ (gauges * np.array([k for _, k in springs])[:, None])).tocsr()
 
 
 def _nodal_map(structure: Structure, extra: int) -> tuple[list[tuple[int, int]], sparse.csr_array]:

@@ -37,23 +37,35 @@ class Modes:
     """(unknowns, modes), of unit modal mass."""
     participation: np.ndarray
     """(3, modes), along x, y and z. Its square is the effective mass."""
+    floors: np.ndarray
+    """(modes, floors, 2): the shapes at the structure's floors, along x and y."""
+
+    def dominant(self, direction: int) -> int:
+        """The mode with the most effective mass in that direction."""
+        return int(np.argmax(self.participation[direction] ** 2))
 
     def dominant_period(self, direction: int) -> float:
-        """The period of the mode with the most effective mass in that direction."""
-        return float(self.periods[np.argmax(self.participation[direction] ** 2)])
+        return float(self.periods[self.dominant(direction)])
 
 
 def modes(structure: Structure) -> Modes:
-    """Modes under gravity, P-delta included, with the bearings sticking."""
+    """Modes under gravity, P-delta included, with the bearings sticking and the dampers slack.
+
+    Of a panel's two struts only one bears at a time, so each counts by half.
+    """
     assembly = assemble(structure)
     stiffness = assembly.frame + assembly.bearings + geometric_stiffness(structure, assembly)
+    stiffness += assembly.struts / 2
     kept = np.flatnonzero(assembly.mass)
     condensed = Condensation(stiffness, kept)
     squares, shapes = linalg.eigh(condensed.stiffness, np.diag(assembly.mass[kept]))
     if squares[0] <= 0:
         raise linalg.LinAlgError("the structure buckles under its own weight")
+    whole = condensed.basis @ shapes
+    at_floors = (assembly.nodal @ whole).reshape(len(structure.nodes), 6, -1)
     return Modes(
         periods=2 * np.pi / np.sqrt(squares),
-        shapes=condensed.basis @ shapes,
+        shapes=whole,
         participation=(assembly.influence * assembly.mass)[:, kept] @ shapes,
+        floors=at_floors[list(structure.floors), :2].transpose(2, 0, 1),
     )

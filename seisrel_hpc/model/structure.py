@@ -1,15 +1,18 @@
 """A building as immutable data in SI units. z points up; nodes are named by their index."""
 
 from dataclasses import dataclass, replace
-from math import inf
+from math import hypot, inf
 from typing import Self
 
 from seisrel_hpc.model.hinges import Hinge
+from seisrel_hpc.model.laws import Crushing
 
 UX, UY, UZ, RX, RY, RZ = range(6)
 IN_PLANE = (UX, UY, RZ)
 OUT_OF_PLANE = (UZ, RX, RY)
 ALL = tuple(range(6))
+OFF_THE_FRAME = (UY, RX, RZ)
+"""What a plane frame, which lies along x, holds at every node."""
 
 SLIDE_LIMIT = 0.6
 """A slide of this fraction of a bearing's radius of curvature (37° of arc) ends as a collapse."""
@@ -82,6 +85,24 @@ class Bearing:
 
 
 @dataclass(frozen=True)
+class Damper:
+    """A dashpot, F = coefficient·|v|^exponent, in series with its brace's ``stiffness``."""
+
+    nodes: tuple[int, int]
+    coefficient: float
+    exponent: float
+    stiffness: float
+
+
+@dataclass(frozen=True)
+class Strut:
+    """Pinned at both ends. Its law is of axial force and shortening."""
+
+    nodes: tuple[int, int]
+    law: Crushing
+
+
+@dataclass(frozen=True)
 class Storey:
     """Drift is the largest over ``columns``, each a (lower node, upper node)."""
 
@@ -91,7 +112,7 @@ class Storey:
 
 @dataclass(frozen=True)
 class Damping:
-    """C = mass·M + stiffness·K, where K is the frame's alone: bearings are never damped."""
+    """C = mass·M + stiffness·K, where K is that of the members and the struts alone."""
 
     mass: float = 0.0
     stiffness: float = 0.0
@@ -100,6 +121,7 @@ class Damping:
 @dataclass(frozen=True)
 class Structure:
     nodes: tuple[Node, ...]
+    """The first is fixed to the ground."""
     members: tuple[Member, ...] = ()
     diaphragms: tuple[Diaphragm, ...] = ()
     bearings: tuple[Bearing, ...] = ()
@@ -109,6 +131,34 @@ class Structure:
     """Nodes whose absolute acceleration is reported, lowest first."""
     collapse_drift: float = inf
     """A drift beyond this is a collapse, and so is a dish that tilts by as much."""
+    dampers: tuple[Damper, ...] = ()
+    struts: tuple[Strut, ...] = ()
+    plane: bool = False
+    """Every node holds ``OFF_THE_FRAME``, and responses have one direction."""
+
+    @property
+    def directions(self) -> int:
+        return 1 if self.plane else 2
+
+    @property
+    def roof(self) -> tuple[int, int] | None:
+        """The nodes whose relative displacement is the roof's: the base's, and the top floor's."""
+        if not self.floors:
+            return None
+        return self.floors[0] if self.bearings else 0, self.floors[-1]
+
+    def axis(self, nodes: tuple[int, int]) -> tuple[float, float, float]:
+        """The unit vector from the first node to the second."""
+        start, end = (self.nodes[node].position for node in nodes)
+        x, y, z = (b - a for a, b in zip(start, end, strict=True))
+        length = hypot(x, y, z)
+        return x / length, y / length, z / length
+
+    def hinges(self) -> list[tuple[Member, Hinge]]:
+        return [(member, hinge) for member in self.members for hinge in member.hinges if hinge]
+
+    def is_column(self, member: Member) -> bool:
+        return abs(self.axis(member.nodes)[2]) > 0.5
 
     def with_friction(self, friction: float) -> Self:
         return replace(self, bearings=tuple(replace(b, friction=friction) for b in self.bearings))

@@ -93,17 +93,17 @@ def _hazard(job: Job, designs: list[Design]) -> dict[str, Any]:
 
 
 def _design_row(design: Design) -> Row:
-    building = design.building
+    building, bearings = design.building, design.building.bearings
     return {
         "radius_m": design.radius,
         "pendulum_period_s": design.period,
-        "fixed_base_period_x_s": building.fixed_base_periods[0],
-        "fixed_base_period_y_s": building.fixed_base_periods[1],
+        "fixed_base_period_x_s": building.periods[0],
+        "fixed_base_period_y_s": building.periods[1],
         "sticking_period_s": float(modes(building.structure).periods[0]),
-        "isolation_degree": design.period / max(building.fixed_base_periods),
-        "design_displacement_m": building.bearings.displacement,
-        "effective_period_s": building.bearings.period,
-        "effective_damping": building.bearings.damping,
+        "isolation_degree": design.period / max(building.periods),
+        "design_displacement_m": bearings and bearings.displacement,
+        "effective_period_s": bearings and bearings.period,
+        "effective_damping": bearings and bearings.damping,
         "median_sa_g": exp(design.intensity.mean) / G,
         "sigma_ln_sa": design.intensity.sigma,
         "hazard_fit_residual": design.intensity.worst_residual,

@@ -33,7 +33,7 @@ def limit_state_costs(cost: Cost) -> np.ndarray:
 def life_cycle_cost(job: Job, cost: Cost, assessment: Assessed, bearings: int) -> list[Row]:
     """One row for each code. What depends on the bearings is infinite if no plan radius will do."""
     years, discount = job.site.reference_period, cost.discount_rate
-    area = sum(job.building.bays_x) * sum(job.building.bays_y)
+    area = job.building.floor_area
     construction = cost.construction * area * assessment.drift.shape[1]
     rates = annual_exceedance_rate(np.minimum(assessment.drift, NEARLY_CERTAIN), years)
     annual = area * annual_loss(rates, limit_state_costs(cost)).sum(axis=1)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from seisrel_hpc.hazard.measure import CUSTOMARY_DAMPING
+from seisrel_hpc.study.building_schema import Building, Isolators
 from seisrel_hpc.study.fields import (
     Flag,
     KeyProblem,
@@ -23,95 +24,9 @@ FORMAT = 1
 MOST_CASES = 2_000_000
 MOST_STRATA = 2000
 
-Span = Annotated[float, number("a length in metres", 1, 30)]
-Sides = Annotated[tuple[Annotated[float, number("a side in metres", 0.15, 5)], ...], several(2, 2)]
-Mass = Annotated[float, number("a mass in kilograms", 1e3, 1e8)]
-Coefficient = Annotated[float, number("a friction coefficient", 0.001, 0.5)]
 Probability = Annotated[float, number("a probability", 1e-9, 0.999)]
 Money = Annotated[float, number("an amount of money", 0, 1e15)]
 Shares = Annotated[tuple[Annotated[float, number("a fraction", 0, 1)], ...], several(1, 10)]
-
-
-class Substructure(Table):
-    height: Span
-    column: Sides
-    mass: Mass
-
-
-class Design(Table):
-    return_period: Years = 475.0
-    behaviour_factor: Annotated[float, number("the factor q", 1, 6)] = 1.5
-    friction: Coefficient = 0.03
-    live_load: Annotated[float, number("a load in N/m²", 100, 5e4)] = 2000.0
-    bar_diameter: Annotated[float, number("a diameter in metres", 0.008, 0.05)] = 0.02
-    cover: Annotated[float, number("a distance to the bars' centres in metres", 0.02, 0.07)] = 0.05
-
-
-class Building(Table):
-    bays_x: Annotated[tuple[Span, ...], several(1, 20)]
-    bays_y: Annotated[tuple[Span, ...], several(1, 20)]
-    storey_heights: Annotated[tuple[Span, ...], several(1, 60)]
-    floor_mass: Annotated[tuple[Mass, ...], several(1, 61)]
-    column: Sides
-    beam: Sides
-    cracked_stiffness: Annotated[float, number("a factor on the gross EI", 0.1, 1)]
-    concrete_strength: Annotated[float, number("a strength in pascals", 8e6, 9e7)] = 25e6
-    steel_strength: Annotated[float, number("a strength in pascals", 2e8, 7e8)] = 450e6
-    steel_overstrength: Annotated[float, number("mean over characteristic strength", 1, 1.5)] = 1.1
-    hardening: Annotated[float, number("a stiffness ratio", 0.001, 0.5)] = 0.01
-    damping: Annotated[float, number("a fraction of critical damping", 0, 0.2)] = 0.02
-    eccentricity: Annotated[
-        tuple[Annotated[float, number("a fraction of the plan's side", -0.25, 0.25)], ...],
-        several(2, 2),
-    ] = (0.0, 0.0)
-    p_delta: Flag = True
-    substructure: Substructure | None = None
-    design: Design = Design()
-
-    @model_validator(mode="after")
-    def _one_mass_a_floor(self) -> Self:
-        floors = len(self.storey_heights) + 1
-        if len(self.floor_mass) not in (1, floors):
-            raise KeyProblem(
-                "floor_mass",
-                f"has {len(self.floor_mass)} values; give one for all floors, or {floors}: the "
-                "slab on the bearings, then one a storey",
-            )
-        return self
-
-
-class Friction(Table):
-    distribution: Annotated[str, one_of("uniform")] = "uniform"
-    low: Coefficient
-    high: Coefficient
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.low > self.high:
-            raise KeyProblem("low", f"= {self.low} must not exceed high = {self.high}")
-        return self
-
-
-def _fixed_or_table(value: Any) -> Any:
-    return value if isinstance(value, dict) else {"low": value, "high": value}
-
-
-class Isolators(Table):
-    radius: Annotated[
-        tuple[Annotated[float, number("a positive length in metres", 0.3, 20)], ...], several(1, 12)
-    ]
-    friction: Annotated[Friction, BeforeValidator(_fixed_or_table)]
-    friction_ratio: Annotated[float, number("fast over slow friction", 1, 10)] = 3.0
-    rate: Annotated[float, number("a rate parameter in s/m", 0, 200)] = 50.0
-    stiffness_ratio: Annotated[float, number("initial stiffness over W/R", 10, 2000)] = 400.0
-    vertical_stiffness: Annotated[float, number("a stiffness in N/m", 1e8, 1e11)] = 5e9
-    coupled: Flag = True
-
-    @model_validator(mode="after")
-    def _different(self) -> Self:
-        if len(set(self.radius)) < len(self.radius):
-            raise KeyProblem("radius", f"= {list(self.radius)} must not hold a value twice")
-        return self
 
 
 class Sampling(Table):
@@ -261,6 +176,7 @@ class Job(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self.building.check_base(isolated=True)
         if self.cases > MOST_CASES:
             raise KeyProblem(
                 "sampling.samples",

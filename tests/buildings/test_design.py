@@ -7,23 +7,21 @@ from scipy.optimize import linprog
 
 from seisrel_hpc.buildings.actions import cqc, equivalent_linear, seismic_forces
 from seisrel_hpc.buildings.frame import Group, skeleton
-from seisrel_hpc.buildings.hinges import column_hinge
-from seisrel_hpc.buildings.isolated import isolated_building
-from seisrel_hpc.buildings.parameters import Strengths
+from seisrel_hpc.buildings.hinges import MemberEnds
+from seisrel_hpc.buildings.parameters import Materials, Strengths
 from seisrel_hpc.buildings.sections import Bending, ColumnSection
 from seisrel_hpc.model.assembly import assemble
+from seisrel_hpc.model.structure import Member, Section
 from seisrel_hpc.units import G
-from tests.models import BASIS, SITE, frame, isolators, small_frame
+from tests.models import SITE, frame, isolated_building, isolators, small_frame
 
 STRENGTHS = Strengths(30e6, 500e6)
 
 
 @pytest.mark.parametrize(("cracked", "periods"), [(1.0, (0.32, 0.35)), (0.5, (0.45, 0.49))])
 def test_fixed_base_periods_match_an_independent_frame_model(cracked, periods):
-    building = isolated_building(
-        frame(cracked_stiffness=cracked), isolators(), SITE.horizontal, BASIS
-    )
-    assert building.fixed_base_periods == approx(periods, abs=0.006)
+    building = isolated_building(frame(cracked_stiffness=cracked), isolators())
+    assert building.periods == approx(periods, abs=0.006)
 
 
 def test_the_substructure_carries_the_whole_weight_on_uneven_bays():
@@ -42,17 +40,19 @@ def test_singly_reinforced_strength_is_the_textbook_formula():
 
 def hinge_capacity(hinge, compression, angle):
     """Limit analysis of the springs, by linear programming."""
-    arms = np.array([spring.arm for spring in hinge.springs()]).T
+    arms = np.array([spring.arm for spring in hinge.springs]).T
     along, across = (
         np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]) @ arms[1:]
     )
-    bounds = (-hinge.compression, hinge.tension)
+    bounds = (-hinge.springs[0].law.negative, hinge.springs[0].law.positive)
     return -linprog(-along, A_eq=[arms[0], across], b_eq=[-compression, 0], bounds=bounds).fun
 
 
 def test_column_hinge_has_the_sections_interaction():
     section = ColumnSection((0.7, 0.5), 0.05, 0.02, 5)
-    hinge = column_hinge(section, STRENGTHS, 1e6, 3e8, 3.5, 0.01)
+    parameters = frame(materials=Materials(22e6, 500e6, 1.0))
+    member = Member((0, 1), Section(1e10, 3e8, 3e8, 3e8))
+    hinge = MemberEnds(parameters, member, 3.5, section, 1e6).hinged().hinges[0]
     for direction in (0, 1):
         bending, angle = section.swaying(direction), direction * np.pi / 2
         assert hinge_capacity(hinge, 1e6, angle) == approx(bending.moment(STRENGTHS, 1e6))
@@ -87,7 +87,7 @@ def test_cqc_adds_equal_modes_and_takes_the_root_sum_of_distant_ones():
 
 def test_reinforcement_meets_the_code_and_grows_with_the_hazard():
     calm, severe = (
-        isolated_building(frame(), isolators(1.5), replace(SITE, ag=ag).horizontal, BASIS).schedule
+        isolated_building(frame(), isolators(1.5), replace(SITE, ag=ag).horizontal).schedule
         for ag in (0.1, 0.5)
     )
     for group, reinforced in (*calm.items(), *severe.items()):

@@ -8,7 +8,6 @@ from seisrel_hpc.engines.native.allocation import allocate
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.timeloop import REACHED, STUCK, advance
 from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, SUBSTEPS
-from seisrel_hpc.model.hinges import largest_rotations
 from seisrel_hpc.model.structure import Structure
 
 
@@ -73,4 +72,4 @@ class Analysis:
         size = len(self.condensed.hinge_offset)
         fitted = np.bincount(places, (springs.arm * self.state.plastic[:, None]).ravel(), size)
         weights = np.bincount(places, (springs.arm**2).ravel(), size)
-        return largest_rotations(self.condensed.hinges, fitted / np.maximum(weights, 1e-300))
+        return self.condensed.rotations.largest(fitted / np.maximum(weights, 1e-300))

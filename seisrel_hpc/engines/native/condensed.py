@@ -7,7 +7,9 @@ from scipy import linalg, sparse
 
 from seisrel_hpc.engines.native.arrays import Bearings, Frame, Springs, Stepper, Triplets
 from seisrel_hpc.model.assembly import Assembly, assemble, between, geometric_stiffness
+from seisrel_hpc.model.laws import Bilinear, Law
 from seisrel_hpc.model.modes import Condensation
+from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import RX, RY, RZ, UX, UY, UZ, Bearing, Structure
 
 LANES = 4
@@ -19,7 +21,7 @@ class Condensed:
 
     def __init__(self, structure: Structure) -> None:
         assembly = assemble(structure)
-        self.hinges = assembly.hinges
+        self.rotations = Rotations(structure)
         self._damping = structure.damping
         self.slides, interface = _interface(structure, assembly)
         drift, drift_slot = _drift(structure, assembly)
@@ -97,12 +99,10 @@ class Condensed:
         # Every spring reads three deformations, so two spare ones follow the last hinge's.
         size = _padded(count + 2)
         starts = np.cumsum([0, *(len(hinge.directions) for hinge in assembly.hinges)])
-        placed = [
-            (i, s) for i, h in zip(starts, assembly.hinges, strict=False) for s in h.springs()
-        ]
+        placed = [(i, s) for i, h in zip(starts, assembly.hinges, strict=False) for s in h.springs]
         first = np.array([start for start, _ in placed], dtype=np.uint64)
         arm = np.array([(*s.arm, 0.0, 0.0)[:3] for _, s in placed]).reshape(-1, 3)
-        laws = np.array([spring[1:] for _, spring in placed], dtype=float).reshape(-1, 3)
+        laws = np.array([_parallel(spring.law) for _, spring in placed], dtype=float).reshape(-1, 3)
         stiffness, lower, upper = laws.T.copy()
         load = _pad(condensation.basis[assembly.first_hinge :], size, self.size)
         unit_loads = np.eye(len(assembly.mass), count, -assembly.first_hinge)
@@ -125,6 +125,12 @@ class Condensed:
             metric,
             reach,
         )
+
+
+def _parallel(law: Law) -> tuple[float, float, float]:
+    assert isinstance(law, Bilinear)
+    share = 1 - law.hardening
+    return share * law.stiffness, -share * law.negative, share * law.positive
 
 
 def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sparse.csr_array]:

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from seisrel_hpc.model.hinges import FibreHinge, Hinge, largest_rotations
+from seisrel_hpc.model.hinges import Hinge
+from seisrel_hpc.model.laws import Bilinear
 from seisrel_hpc.model.members import local_axes
+from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import ALL, RX, RY, RZ, UX, UY, UZ, Bearing, Member, Structure
 
 TIE_RATIO = 1e4
@@ -57,10 +59,10 @@ class Model:
                 np.array(self.ops.eleResponse(element, "section", point, name))
                 for name in ("deformation", "force")
             )
-            order = [0, 2, 1] if isinstance(hinge, FibreHinge) else [0]
+            order = [0, 2, 1] if len(hinge.directions) > 1 else [0]
             elastic = force[order] / hinge.elastic_stiffness()
-            plastic.extend((total[order] - elastic) / (1 - hinge.hardening))
-        return largest_rotations([hinge for hinge, _, _ in self._hinges], np.array(plastic))
+            plastic.extend(total[order] - elastic)
+        return Rotations(self.structure).largest(np.array(plastic))
 
     def _nodes(self) -> None:
         for tag, node in enumerate(self.structure.nodes, start=1):
@@ -104,17 +106,21 @@ class Model:
         return tag
 
     def _hinge_section(self, hinge: Hinge, torsion: float, end: int) -> int:
-        _, k, lower, upper = hinge.springs()[0]
+        law = hinge.springs[0].law
+        assert isinstance(law, Bilinear)
+        k = law.stiffness
         material = self._material(
             "Parallel",
-            self._material("ElasticPP", float(k), float(upper / k), float(lower / k)),
-            self._material("Elastic", float(hinge.hardening * hinge.stiffness * UNEVEN**end)),
+            self._material(
+                "ElasticPP", (1 - law.hardening) * k, law.positive / k, -law.negative / k
+            ),
+            self._material("Elastic", float(law.hardening * k * UNEVEN**end)),
         )
         tag = next(self._tags)
-        if isinstance(hinge, FibreHinge):
+        if len(hinge.directions) > 1:
             self.ops.section("Fiber", tag, "-GJ", TIE_RATIO * torsion)
-            for y, z in hinge.points:
-                self.ops.fiber(float(y), float(z), 1.0, material)
+            for (_, z, y), _ in hinge.springs:
+                self.ops.fiber(-float(y), float(z), 1.0, material)
         else:
             self.ops.section("Uniaxial", tag, material, "My")
         return tag

@@ -1,0 +1,120 @@
+"""Bars for given sections, in flexure alone: for gravity, or by NTC08 on friction pendulums."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisrel_hpc.buildings.actions import EquivalentLinear, seismic_forces
+from seisrel_hpc.buildings.frame import Group, Skeleton, skeleton
+from seisrel_hpc.buildings.parameters import DesignBasis, Frame, Isolators
+from seisrel_hpc.buildings.reinforcement import (
+    Reinforced,
+    Schedule,
+    SectionTooSmall,
+    reinforce_beam,
+    reinforce_column,
+)
+from seisrel_hpc.hazard.elastic import ElasticSpectrum
+from seisrel_hpc.model.assembly import assemble
+from seisrel_hpc.units import G
+
+LIVE_SHARE = 0.3
+"""ψ₂: the share of the live load that the floor masses hold."""
+
+LEAST_ECCENTRICITY = 0.02
+"""Of a column's load in a design for gravity, m; or a twentieth of its side (NTC08 §4.1.2)."""
+
+
+def for_gravity(frame: Frame, isolators: Isolators | None, basis: DesignBasis) -> Schedule:
+    """The 2D model of a 3D building gets the bars of that building."""
+    bare = skeleton(replace(frame, plane=not frame.bays_y), isolators)
+    return _schedule(frame, basis, bare, np.zeros((0, len(bare.groups), 6)), 0.0)
+
+
+def on_bearings(
+    frame: Frame,
+    isolators: Isolators,
+    basis: DesignBasis,
+    spectrum: ElasticSpectrum,
+    bearings: EquivalentLinear,
+) -> Schedule:
+    seismic = seismic_forces(frame, isolators, spectrum, bearings)
+    return _schedule(frame, basis, skeleton(frame, isolators), seismic, bearings.displacement)
+
+
+def _schedule(
+    frame: Frame, basis: DesignBasis, bare: Skeleton, seismic: np.ndarray, slide: float
+) -> Schedule:
+    assembly = assemble(bare.structure)
+    gravity = assembly.gravity_forces()
+    designer = _Designer(frame, basis, bare, assembly.lengths, gravity, seismic, slide)
+    return {group: designer.reinforce(group) for group in dict.fromkeys(bare.groups)}
+
+
+@dataclass(frozen=True)
+class _Designer:
+    frame: Frame
+    basis: DesignBasis
+    bare: Skeleton
+    lengths: np.ndarray
+    gravity: np.ndarray
+    seismic: np.ndarray
+    """With no combinations in a design for gravity."""
+    slide: float
+
+    def reinforce(self, group: Group) -> Reinforced:
+        chosen = [index for index, other in enumerate(self.bare.groups) if other == group]
+        try:
+            return (self._beams if group.is_beam else self._columns)(group, chosen)
+        except SectionTooSmall as error:
+            key = "beam" if group.is_beam else group.kind.replace(" ", "_")
+            key = "substructure.column" if group.kind == "substructure" else key
+            raise SectionTooSmall(
+                f"building.{key} is too small at level {group.level} ({error}); enlarge it"
+            ) from None
+
+    @property
+    def _ultimate(self) -> float:
+        """(1.3G + 1.5Q) over (G + ψ₂Q), on the lightest floor."""
+        weight = min(self.frame.floor_masses) * G / self.frame.floor_area
+        return 1.3 + (1.5 - 1.3 * LIVE_SHARE) * self.basis.live_load / weight
+
+    def _beams(self, group: Group, chosen: list[int]) -> Reinforced:
+        loads = np.array([self.bare.structure.members[index].load for index in chosen])
+        simple = loads * self.lengths[chosen] ** 2 / 8
+        ends = self.gravity[chosen, 1:3] * [-1, 1]  # Hogging is positive.
+        swing = self.seismic[:, chosen, 1:3] / self.basis.behaviour_factor
+        hogging = max((self._ultimate * ends).max(), (ends + swing).max(initial=0))
+        midspan = self._ultimate * (simple - ends.mean(axis=1)).max()
+        moments = hogging, max(midspan, (swing - ends).max(initial=0))
+        size, seismic = group.sides(self.frame), bool(len(self.seismic))
+        return reinforce_beam(size, *moments, self.frame.materials, self.basis, seismic)
+
+    def _columns(self, group: Group, chosen: list[int]) -> Reinforced:
+        gravity, seismic = self.gravity[chosen], self.seismic[:, chosen].copy()
+        sides = group.sides(self.frame)
+        if group.kind == "substructure":
+            # It stays elastic, and carries the weight at the design slide, 100% + 30% as well.
+            offset = (seismic[..., :1] - gravity[:, :1]) * self.slide
+            seismic[0::2, :, 1:5] += offset[0::2] * [1.0, 1.0, 0.3, 0.3]
+            seismic[1::2, :, 1:5] += offset[1::2] * [0.3, 0.3, 1.0, 1.0]
+        else:
+            seismic /= self.basis.behaviour_factor
+        shaken = np.abs(gravity) + seismic
+        axial, still = -gravity[:, 0], np.abs(gravity)
+        if not len(seismic):
+            least = np.repeat(np.maximum(np.divide(sides, 20), LEAST_ECCENTRICITY), 2)
+            least[2:] *= bool(self.frame.bays_y)
+            still[:, 1:5] = np.maximum(still[:, 1:5], np.outer(axial, least))
+        moments = np.concatenate([shaken, shaken, [self._ultimate * still]])
+        compression = np.concatenate(
+            [axial + seismic[..., 0], axial - seismic[..., 0], [self._ultimate * axial]]
+        )
+        return reinforce_column(
+            sides,
+            np.repeat(compression.ravel(), 2),
+            np.array([moments[..., 1:3].ravel(), moments[..., 3:5].ravel()]),
+            self.frame.materials,
+            self.basis,
+            bool(len(seismic)),
+        )

@@ -1,0 +1,77 @@
+"""The force-deformation laws of springs. Forces and deformations of either side are magnitudes."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+
+@dataclass(frozen=True)
+class Bilinear:
+    """Kinematic hardening; ``hardening`` is the post-yield stiffness over the elastic one."""
+
+    stiffness: float
+    positive: float
+    negative: float
+    hardening: float = 0.0
+
+    def scaled(self, force: float, deformation: float = 1.0) -> Self:
+        return replace(
+            self,
+            stiffness=self.stiffness * force / deformation,
+            positive=self.positive * force,
+            negative=self.negative * force,
+        )
+
+
+class Backbone(NamedTuple):
+    """Rises from yield to its cap, falls to its residual, and stays there.
+
+    The deformations are plastic: the total less the force over the elastic stiffness.
+    """
+
+    yield_force: float
+    cap_force: float
+    cap_deformation: float
+    residual_force: float
+    residual_deformation: float
+
+    def corners(self, stiffness: float) -> list[tuple[float, float]]:
+        """Total deformation and force at yield, at the cap and at the residual."""
+        plastic = (0.0, self.cap_deformation, self.residual_deformation)
+        forces = (self.yield_force, self.cap_force, self.residual_force)
+        return [(p + force / stiffness, force) for p, force in zip(plastic, forces, strict=True)]
+
+    def scaled(self, force: float, deformation: float = 1.0) -> "Backbone":
+        factors = (force, force, deformation, force, deformation)
+        return Backbone(*(value * factor for value, factor in zip(self, factors, strict=True)))
+
+
+@dataclass(frozen=True)
+class Trilinear:
+    """Unloads elastically to zero force, then aims at the furthest point reached on the other side.
+
+    So each excursion lowers the stiffness of later cycles, and one past the cap their strength.
+    This is OpenSees's ``Hysteretic`` with no pinching and no damage.
+    """
+
+    stiffness: float
+    positive: Backbone
+    negative: Backbone
+
+    def scaled(self, force: float, deformation: float = 1.0) -> Self:
+        return replace(
+            self,
+            stiffness=self.stiffness * force / deformation,
+            positive=self.positive.scaled(force, deformation),
+            negative=self.negative.scaled(force, deformation),
+        )
+
+
+@dataclass(frozen=True)
+class Crushing:
+    """Compression alone. A gap opens where it would pull, and must close before it pushes again."""
+
+    stiffness: float
+    backbone: Backbone
+
+
+Law = Bilinear | Trilinear | Crushing

@@ -1,0 +1,243 @@
+"""The job's ``[building]`` and ``[isolators]``."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from seisrel_hpc.buildings.chord_rotations import SOURCES
+from seisrel_hpc.study.fields import Flag, KeyProblem, Table, Years, number, one_of, several, whole
+
+MOST_STOREYS, MOST_BAYS = 60, 20
+
+
+def _one_or_each(value: Any) -> Any:
+    """A single pair is kept as a pair, which is how stored jobs have it."""
+    if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
+        return [_pair(sides) for sides in value]
+    return _pair(value)
+
+
+def _pair(value: Any) -> list[float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError("must be a list of 2 values, or one such list for each storey")
+    return [_SIDE.func(side) for side in value]  # type: ignore[call-arg]
+
+
+_SIDE = number("a side in metres", 0.15, 5)
+Span = Annotated[float, number("a length in metres", 1, 30)]
+Sides = Annotated[tuple[Annotated[float, _SIDE], ...], several(2, 2)]
+SidesByStorey = Annotated[
+    tuple[float, ...] | tuple[tuple[float, ...], ...], BeforeValidator(_one_or_each)
+]
+Mass = Annotated[float, number("a mass in kilograms", 1e3, 1e8)]
+Coefficient = Annotated[float, number("a friction coefficient", 0.001, 0.5)]
+Bays = Annotated[tuple[Annotated[int, whole(1, MOST_BAYS)], ...], several(0, MOST_BAYS, True)]
+Storeys = Annotated[
+    tuple[Annotated[int, whole(1, MOST_STOREYS)], ...], several(1, MOST_STOREYS, True)
+]
+
+
+def refuse_changed(table: Table, keys: tuple[str, ...], reason: str, prefix: str = "") -> None:
+    """For keys that would have no effect. A stored job spells out every default."""
+    for key in keys:
+        if getattr(table, key) != type(table).model_fields[key].default:
+            raise KeyProblem(prefix + key, f"has no effect {reason}; remove it")
+
+
+class Substructure(Table):
+    height: Span
+    column: Sides
+    mass: Mass
+
+
+class Design(Table):
+    code: Annotated[str, one_of("NTC08", "gravity")] = "NTC08"
+    return_period: Years = 475.0
+    behaviour_factor: Annotated[float, number("the factor q", 1, 6)] = 1.5
+    friction: Coefficient = 0.03
+    live_load: Annotated[float, number("a load in N/m²", 100, 5e4)] = 2000.0
+    bar_diameter: Annotated[float, number("a diameter in metres", 0.008, 0.05)] = 0.02
+    cover: Annotated[float, number("a distance to the bars' centres in metres", 0.02, 0.07)] = 0.05
+
+    @property
+    def needs_site(self) -> bool:
+        return self.code != "gravity"
+
+    @model_validator(mode="after")
+    def _every_key_counts(self) -> Self:
+        if self.code == "gravity":
+            refuse_changed(self, ("behaviour_factor", "friction"), "in a design for gravity")
+        return self
+
+
+class Hinges(Table):
+    law: Annotated[str, one_of("bilinear", "trilinear")] = "bilinear"
+    columns: Annotated[str, one_of("axial", "coupled", "uncoupled")] | None = None
+    rotations: Annotated[str, one_of(*SOURCES)] = "EC8-3"
+    safety_factor: Annotated[float, number("the factor γel", 1, 3)] = 1.0
+    residual_strength: Annotated[float, number("a fraction of the yield moment", 0.01, 0.99)] = 0.2
+    post_cap: Annotated[float, number("a ratio of plastic rotations", 0.25, 20)] = 1.0
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.columns == "axial" and self.law != "bilinear":
+            raise KeyProblem("columns", '= "axial" is bilinear only; use "coupled" or "uncoupled"')
+        return self
+
+
+class Placed(Table):
+    """Panels of the perimeter frames. Bays and storeys count from 1."""
+
+    bays_x: Bays | None = None
+    bays_y: Bays | None = None
+    storeys: Storeys | None = None
+
+
+class Dampers(Placed):
+    exponent: Annotated[float, number("the exponent on velocity", 0.15, 1)]
+    stiffness: Annotated[float, number("the brace's stiffness in N/m", 1e5, 1e10)]
+    coefficient: Annotated[float, number("a force in newtons at 1 m/s", 5e3, 1e9)] | None = None
+    damping: Annotated[float, number("a fraction of critical damping", 0.001, 0.6)] | None = None
+    roof_displacement: Annotated[float, number("a length in metres", 0.001, 5)] | None = None
+
+    @model_validator(mode="after")
+    def _sized_one_way(self) -> Self:
+        if (self.coefficient is None) == (self.damping is None):
+            raise KeyProblem("coefficient", "or damping, to size them, must be given; not both")
+        if self.damping is None or self.exponent == 1:
+            refuse_changed(self, ("roof_displacement",), "but in sizing nonlinear dampers")
+        elif self.roof_displacement is None:
+            raise KeyProblem(
+                "roof_displacement", "is missing; a nonlinear damper's damping depends on it"
+            )
+        return self
+
+
+class Building(Table):
+    bays_x: Annotated[tuple[Span, ...], several(1, MOST_BAYS)]
+    bays_y: Annotated[tuple[Span, ...], several(1, MOST_BAYS)] | None = None
+    width: Span | None = None
+    plane: Flag = False
+    storey_heights: Annotated[tuple[Span, ...], several(1, MOST_STOREYS)]
+    floor_mass: Annotated[tuple[Mass, ...], several(1, MOST_STOREYS + 1)]
+    column: SidesByStorey
+    inner_column: SidesByStorey | None = None
+    beam: SidesByStorey
+    cracked_stiffness: Annotated[float, number("a factor on the gross EI", 0.1, 1)]
+    concrete_strength: Annotated[float, number("a strength in pascals", 8e6, 9e7)] = 25e6
+    steel_strength: Annotated[float, number("a strength in pascals", 2e8, 7e8)] = 450e6
+    steel_overstrength: Annotated[float, number("mean over characteristic strength", 1, 1.5)] = 1.1
+    hardening: Annotated[float, number("a stiffness ratio", 0.001, 0.5)] = 0.01
+    damping: Annotated[float, number("a fraction of critical damping", 0, 0.2)] = 0.02
+    eccentricity: Annotated[
+        tuple[Annotated[float, number("a fraction of the plan's side", -0.25, 0.25)], ...],
+        several(2, 2),
+    ] = (0.0, 0.0)
+    p_delta: Flag = True
+    substructure: Substructure | None = None
+    design: Design = Design()
+    hinges: Hinges = Hinges()
+    dampers: Dampers | None = None
+
+    @property
+    def is_plane(self) -> bool:
+        return self.plane or not self.bays_y
+
+    @property
+    def floor_area(self) -> float:
+        return sum(self.bays_x) * sum(self.bays_y or (self.width or 0.0,))
+
+    @model_validator(mode="after")
+    def _plane_or_not(self) -> Self:
+        if self.bays_y:
+            refuse_changed(self, ("width",), "beside bays_y")
+        elif not self.width:
+            raise KeyProblem(
+                "bays_y", "is missing; give it, or for a plane frame the width of floor it carries"
+            )
+        else:
+            refuse_changed(self, ("eccentricity",), "on a plane frame")
+        if self.is_plane and self.hinges.columns == "axial":
+            raise KeyProblem("hinges.columns", '= "axial" is for 3D frames; remove it')
+        if self.inner_column and min(len(self.bays_x), len(self.bays_y or self.bays_x)) < 2:
+            raise KeyProblem("inner_column", "has no effect with a single bay; remove it")
+        return self
+
+    @model_validator(mode="after")
+    def _panels_exist(self) -> Self:
+        sizes = {"bays_x": self.bays_x, "bays_y": self.bays_y or (), "storeys": self.storey_heights}
+        for name, table in self:
+            for key, there in sizes.items() if isinstance(table, Placed) else ():
+                if max(chosen := getattr(table, key) or (0,)) > len(there):
+                    raise KeyProblem(
+                        f"{name}.{key}", f"= {list(chosen)} counts past the {len(there)} there are"
+                    )
+            if (
+                isinstance(table, Placed)
+                and table.bays_x == ()
+                and (table.bays_y == () or self.is_plane)
+            ):
+                raise KeyProblem(f"{name}.bays_x", f"= [] leaves no {name}; name a bay")
+        return self
+
+    def check_base(self, isolated: bool) -> None:
+        """What depends on whether the job has isolators. Keys are named from the job's top."""
+        storeys = len(self.storey_heights)
+        slab = "the slab on the bearings, then " * isolated
+        for key, count in (("floor_mass", storeys + isolated), ("beam", storeys + isolated)):
+            self._one_or(key, count, f"{slab}one a storey")
+        for key in ("column", "inner_column"):
+            self._one_or(key, storeys, "one a storey")
+        if isolated and self.is_plane:
+            raise KeyProblem("isolators", "need a 3D building; give building.bays_y, and no plane")
+        if not isolated:
+            refuse_changed(self, ("substructure",), "without [isolators]", "building.")
+        if not isolated and self.design.code == "NTC08":
+            raise KeyProblem(
+                "isolators",
+                'is missing; give it, or for a fixed base set building.design.code = "gravity"',
+            )
+
+    def _one_or(self, key: str, count: int, which: str) -> None:
+        values = getattr(self, key)
+        if not values or (key != "floor_mass" and not isinstance(values[0], tuple)):
+            return
+        if len(values) not in (1, count):
+            raise KeyProblem(
+                f"building.{key}",
+                f"has {len(values)} values; give one for all floors, or {count}: {which}",
+            )
+
+
+class Friction(Table):
+    distribution: Annotated[str, one_of("uniform")] = "uniform"
+    low: Coefficient
+    high: Coefficient
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low > self.high:
+            raise KeyProblem("low", f"= {self.low} must not exceed high = {self.high}")
+        return self
+
+
+def _fixed_or_table(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"low": value, "high": value}
+
+
+class Isolators(Table):
+    radius: Annotated[
+        tuple[Annotated[float, number("a positive length in metres", 0.3, 20)], ...], several(1, 12)
+    ]
+    friction: Annotated[Friction, BeforeValidator(_fixed_or_table)]
+    friction_ratio: Annotated[float, number("fast over slow friction", 1, 10)] = 3.0
+    rate: Annotated[float, number("a rate parameter in s/m", 0, 200)] = 50.0
+    stiffness_ratio: Annotated[float, number("initial stiffness over W/R", 10, 2000)] = 400.0
+    vertical_stiffness: Annotated[float, number("a stiffness in N/m", 1e8, 1e11)] = 5e9
+    coupled: Flag = True
+
+    @model_validator(mode="after")
+    def _different(self) -> Self:
+        if len(set(self.radius)) < len(self.radius):
+            raise KeyProblem("radius", f"= {list(self.radius)} must not hold a value twice")
+        return self

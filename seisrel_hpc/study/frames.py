@@ -1,0 +1,174 @@
+"""From a job's ``[building]`` and ``[isolators]`` to a designed building, and to one as built."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from scipy.linalg import LinAlgError
+
+from seisrel_hpc.buildings import flexure, parameters
+from seisrel_hpc.buildings.actions import equivalent_linear
+from seisrel_hpc.buildings.building import Building, built
+from seisrel_hpc.buildings.dampers import sized
+from seisrel_hpc.buildings.frame import Group, skeleton
+from seisrel_hpc.buildings.hinges import Crushed
+from seisrel_hpc.buildings.parameters import Frame, Panels, Sides
+from seisrel_hpc.buildings.reinforcement import Reinforced, SectionTooSmall
+from seisrel_hpc.buildings.sections import BeamSection
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.study import building_schema as schema
+from seisrel_hpc.study.site import SiteHazard
+
+
+def designed(
+    table: schema.Building,
+    isolators: schema.Isolators | None,
+    radius: float | None,
+    site: SiteHazard | None,
+    collapse_drift: float,
+) -> Building:
+    """``site`` may be None unless ``table.design.needs_site``. Raises InputError."""
+    frame, design = _frame(table, bool(isolators), collapse_drift), table.design
+    bearings = _isolators(isolators, radius, design.friction) if isolators and radius else None
+    basis = parameters.DesignBasis(
+        design.behaviour_factor,
+        design.friction,
+        design.live_load,
+        design.bar_diameter,
+        design.cover,
+    )
+    with _explained():
+        linear = None
+        if design.code == "gravity":
+            schedule = flexure.for_gravity(frame, bearings, basis)
+        else:
+            assert site and bearings
+            spectrum = site.spectrum(design.return_period)
+            linear = equivalent_linear(spectrum, bearings.radius, basis.friction)
+            schedule = flexure.on_bearings(frame, bearings, basis, spectrum, linear)
+        return replace(
+            _with_dampers_sized(built(frame, bearings, schedule), table), bearings=linear
+        )
+
+
+def as_built(
+    nominal: Building,
+    table: schema.Building,
+    isolators: schema.Isolators | None,
+    radius: float | None,
+) -> Structure:
+    """The values of these tables, with the nominal building's bars and size of dampers.
+
+    Raises InputError if that building cannot stand.
+    """
+    frame = _frame(table, bool(isolators), nominal.frame.collapse_drift)
+    if frame.dampers and nominal.frame.dampers and table.dampers and table.dampers.damping:
+        sizes = nominal.frame.dampers.coefficients
+        frame = replace(frame, dampers=replace(frame.dampers, coefficients=sizes))
+    bearings = (
+        _isolators(isolators, radius, table.design.friction) if isolators and radius else None
+    )
+    schedule = {g: _resized(g, bars, frame, table.design) for g, bars in nominal.schedule.items()}
+    with _explained():
+        return built(frame, bearings, schedule).structure
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except SectionTooSmall as error:
+        raise InputError(str(error)) from None
+    except Crushed as error:
+        raise InputError(f"{error}; enlarge building.column") from None
+    except LinAlgError:
+        raise InputError(
+            "the building buckles under its own weight; enlarge building.column and "
+            "building.beam, or check building.floor_mass"
+        ) from None
+
+
+def _with_dampers_sized(building: Building, table: schema.Building) -> Building:
+    """On the frame's own modes, as if its base were fixed."""
+    frame, wanted = building.frame, table.dampers
+    if not (frame.dampers and wanted and wanted.damping):
+        return building
+    bare = skeleton(frame, None)
+    fixed = bare.structure if building.isolators else building.structure
+    dampers = sized(fixed, bare, frame.dampers, wanted.damping, wanted.roof_displacement or 1.0)
+    return built(replace(frame, dampers=dampers), building.isolators, building.schedule)
+
+
+def _resized(group: Group, bars: Reinforced, frame: Frame, design: schema.Design) -> Reinforced:
+    section = replace(bars.section, cover=design.cover, bar_diameter=design.bar_diameter)
+    if isinstance(section, BeamSection):
+        width, depth = group.sides(frame)
+        return replace(bars, section=replace(section, width=width, depth=depth))
+    return replace(bars, section=replace(section, sides=group.sides(frame)))
+
+
+def _frame(b: schema.Building, isolated: bool, collapse_drift: float) -> Frame:
+    storeys, sub = len(b.storey_heights), b.substructure
+    floors = storeys + isolated
+    return Frame(
+        bays_x=b.bays_x,
+        bays_y=b.bays_y or (),
+        storey_heights=b.storey_heights,
+        floor_masses=b.floor_mass * (floors // len(b.floor_mass)),
+        columns=_each(b.column, storeys),
+        beams=_each(b.beam, floors),
+        materials=parameters.Materials(b.concrete_strength, b.steel_strength, b.steel_overstrength),
+        cracked_stiffness=b.cracked_stiffness,
+        damping=b.damping,
+        hardening=b.hardening,
+        eccentricity=(b.eccentricity[0], b.eccentricity[1]),
+        substructure=parameters.Substructure(sub.height, _each(sub.column, 1)[0], sub.mass)
+        if sub
+        else None,
+        p_delta=b.p_delta,
+        collapse_drift=collapse_drift,
+        inner_columns=_each(b.inner_column, storeys) if b.inner_column else None,
+        width=b.width or 0.0,
+        plane=b.is_plane,
+        hinging=_hinging(b, isolated),
+        dampers=_dampers(b, b.dampers) if b.dampers else None,
+    )
+
+
+def _each(sides: tuple[Any, ...], count: int) -> tuple[Sides, ...]:
+    listed = sides if isinstance(sides[0], tuple) else (sides,)
+    return tuple((first, second) for first, second in listed) * (count // len(listed))
+
+
+def _hinging(b: schema.Building, isolated: bool) -> parameters.Hinging:
+    usual = "coupled" if b.bays_y else "uncoupled"
+    usual = "axial" if isolated and b.hinges.law == "bilinear" else usual
+    return parameters.Hinging(
+        columns=b.hinges.columns or usual, **b.hinges.model_dump(exclude={"columns"})
+    )
+
+
+def _dampers(b: schema.Building, table: schema.Dampers) -> parameters.Dampers:
+    middle = [(len(bays) // 2,) if bays else () for bays in (b.bays_x, b.bays_y)]
+    size = table.coefficient or 0.0
+    return parameters.Dampers(
+        _panels(b, table, middle), (size, size), table.exponent, table.stiffness
+    )
+
+
+def _panels(b: schema.Building, table: schema.Placed, usual: Sequence[tuple[int, ...]]) -> Panels:
+    """``usual`` holds the bays along x and y that stand where the table names none."""
+    x, y = (
+        default if given is None else tuple(bay - 1 for bay in given)
+        for given, default in zip((table.bays_x, table.bays_y), usual, strict=True)
+    )
+    storeys = table.storeys or range(1, len(b.storey_heights) + 1)
+    return Panels((x, y), tuple(storey - 1 for storey in storeys))
+
+
+def _isolators(table: schema.Isolators, radius: float, friction: float) -> parameters.Isolators:
+    return parameters.Isolators(
+        radius, friction, **table.model_dump(exclude={"radius", "friction"})
+    )
