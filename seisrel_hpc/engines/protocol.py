@@ -29,18 +29,32 @@ RESPONSE_UNITS = {
     "isolator_resultant": "m",
     "isolator_uplift": "m",
     "residual_hinge_rotation": "rad",
+    "drift_resultant": "ratio",
+    "roof_displacement": "m",
+    "damper_force": "N",
 }
 
 
 def response_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
     """Residual hinge rotation is the largest in a beam, then in a column."""
+    storeys, directions = len(structure.storeys), structure.directions
+    on_bearings = {"isolator_displacement": (2,), "isolator_resultant": (), "isolator_uplift": ()}
     return {
-        "drift": (len(structure.storeys), 2),
-        "floor_acceleration": (len(structure.floors), 2),
-        "isolator_displacement": (2,),
-        "isolator_resultant": (),
-        "isolator_uplift": (),
+        "drift": (storeys, directions),
+        "floor_acceleration": (len(structure.floors), directions),
+        **(on_bearings if structure.bearings else {}),
         "residual_hinge_rotation": (2,),
+        "drift_resultant": (storeys,),
+        "roof_displacement": (directions,),
+        **({"damper_force": ()} if structure.dampers else {}),
+    }
+
+
+def reported(structure: Structure, responses: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Those that the structure has, in the directions that it has."""
+    return {
+        name: np.asarray(responses[name])[tuple(map(slice, shape))]
+        for name, shape in response_shapes(structure).items()
     }
 
 
@@ -98,6 +112,36 @@ class Swings:
     """For all of them."""
 
 
+@dataclass(frozen=True)
+class Push:
+    """A static analysis of a structure with no bearings, after gravity. Dampers carry nothing."""
+
+    pattern: np.ndarray
+    """(floors, 2): each floor's share of the base shear along x, and of that along y."""
+    path: np.ndarray
+    """(steps, 2): the roof's displacement. A direction that stays at zero is left free."""
+    remaining: float | None = None
+    """A straight push stops once its base shear is under this share of the peak."""
+
+    def spent(self, shear: float, peak: float) -> bool:
+        return self.remaining is not None and shear < self.remaining * peak
+
+
+@dataclass(frozen=True)
+class Pushed:
+    """The first axis runs from the state under gravity through the steps that converged."""
+
+    status: Status
+    shear: np.ndarray
+    """(steps + 1, 2)."""
+    floors: np.ndarray
+    """(steps + 1, floors, 2): displacements since gravity."""
+    drift: np.ndarray
+    """(steps + 1, storeys, watched columns, 2), with its sign."""
+    rotations: np.ndarray
+    """(steps + 1, hinges, 2): plastic, about local y and z."""
+
+
 class Engine(Protocol):
     def prepare(self) -> None:
         """Do the one-off work, such as compiling. Raises InputError if the engine cannot start."""
@@ -107,6 +151,9 @@ class Engine(Protocol):
 
     def modes(self, structure: Structure, count: int) -> np.ndarray:
         """The longest periods under gravity, with the bearings sticking, s."""
+
+    def pushover(self, structure: Structure, push: Push) -> Pushed:
+        """Raises InputError for a path that the engine cannot follow."""
 
     def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
         """One outcome for each case, in order. It never depends on the other cases."""

@@ -8,7 +8,6 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from seisrel_hpc.model import members
-from seisrel_hpc.model.hinges import Hinge
 from seisrel_hpc.model.structure import IN_PLANE, RZ, UX, UY, UZ, Structure
 
 Gauge = Sequence[tuple[int, int, float]]
@@ -31,9 +30,8 @@ class Assembly:
 
     nodal: sparse.csr_array
     """(6·nodes, unknowns): each node's displacements."""
-    hinges: tuple[Hinge, ...]
     first_hinge: int
-    """The unknown at which the hinges' deformations start, in the order of ``hinges``."""
+    """The unknown at which the hinges' deformations start, in the order of the members."""
     frame: sparse.csr_array
     """Stiffness of members and hinges."""
     struts: sparse.csr_array
@@ -55,13 +53,15 @@ class Assembly:
 
     def gravity_forces(self) -> np.ndarray:
         """(members, 6): first-order basic forces in the bare frame, tension positive."""
-        displacements = splu((self.frame + self.bearings).tocsc()).solve(self.gravity)
-        return (self.member_forces @ displacements + self.fixed_end_forces).reshape(-1, 6)
+        elastic = self.member_forces @ self.gravity_displacements()
+        return (elastic + self.fixed_end_forces).reshape(-1, 6)
+
+    def gravity_displacements(self) -> np.ndarray:
+        return splu((self.frame + self.bearings).tocsc()).solve(self.gravity)
 
 
 def assemble(structure: Structure) -> Assembly:
-    hinges = tuple(hinge for _, hinge in structure.hinges())
-    springs = np.array([k for hinge in hinges for k in hinge.elastic_stiffness()])
+    springs = np.array([k for _, hinge in structure.hinges() for k in hinge.elastic_stiffness()])
     free, nodal = _nodal_map(structure, len(springs))
     lengths, axes = members.local_axes(structure)
     deformation = _deformation(structure, members.compatibility(lengths, axes), nodal, len(free))
@@ -77,7 +77,6 @@ def assemble(structure: Structure) -> Assembly:
     struts = structure.struts
     return Assembly(
         nodal=nodal,
-        hinges=hinges,
         first_hinge=len(free),
         frame=(deformation.T @ stiffness @ deformation + hinge_stiffness).tocsr(),
         struts=_springs(nodal, [(stretch(structure, s.nodes), s.law.stiffness) for s in struts]),

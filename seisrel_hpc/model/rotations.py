@@ -19,8 +19,9 @@ class Rotations:
             start += len(hinge.directions)
 
     def of(self, deformations: np.ndarray) -> np.ndarray:
-        """(hinges, 2): about local y and z."""
-        return np.append(deformations, 0.0)[self._places]
+        """(..., hinges, 2): about local y and z."""
+        beyond = np.zeros((*deformations.shape[:-1], 1))
+        return np.concatenate([deformations, beyond], axis=-1)[..., self._places]
 
     def largest(self, deformations: np.ndarray) -> np.ndarray:
         """In a beam, and in a column."""

@@ -141,11 +141,10 @@ class Structure:
         return 1 if self.plane else 2
 
     @property
-    def roof(self) -> tuple[int, int] | None:
+    def roof(self) -> tuple[int, int]:
         """The nodes whose relative displacement is the roof's: the base's, and the top floor's."""
-        if not self.floors:
-            return None
-        return self.floors[0] if self.bearings else 0, self.floors[-1]
+        floors = self.floors or (0,)
+        return floors[0] if self.bearings else 0, floors[-1]
 
     def axis(self, nodes: tuple[int, int]) -> tuple[float, float, float]:
         """The unit vector from the first node to the second."""
@@ -159,6 +158,21 @@ class Structure:
 
     def is_column(self, member: Member) -> bool:
         return abs(self.axis(member.nodes)[2]) > 0.5
+
+    def on_fixed_base(self) -> Self:
+        """Without its bearings, and with the slab on them held."""
+        if not self.bearings:
+            return self
+        slab = {self.floors[0], *(bearing.nodes[1] for bearing in self.bearings)}
+        return replace(
+            self,
+            nodes=tuple(
+                replace(n, fixed=ALL) if i in slab else n for i, n in enumerate(self.nodes)
+            ),
+            diaphragms=tuple(d for d in self.diaphragms if d.master not in slab),
+            bearings=(),
+            floors=self.floors[1:],
+        )
 
     def with_friction(self, friction: float) -> Self:
         return replace(self, bearings=tuple(replace(b, friction=friction) for b in self.bearings))

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from seisrel_hpc.engines.native.engine import NativeEngine
+from seisrel_hpc.engines.native.laws import HARDENING, YIELD
 from seisrel_hpc.model.structure import ALL, Damping
 from seisrel_hpc.units import G
 from tests.models import block, designed, history, motion, responses, shaking, small_frame
@@ -63,9 +64,10 @@ def test_energy_of_a_yielding_frame_balances():
     u = state.displacement
     strain = u @ springs.metric @ u / 2 - u @ state.load
     strain += (springs.stiffness @ state.plastic**2 - push @ springs.flexibility @ push) / 2
+    strain += springs.backbone[:, 0, HARDENING] @ state.plastic**2 / 2
     kinetic = frame.mass @ state.velocity**2 / 2
     viscous = 0.5 * np.sum(np.diff(moved, axis=0) ** 2 @ frame.mass) / 0.002
-    plastic = np.sum(np.where(flows > 0, springs.upper, springs.lower) * flows)
+    plastic = np.sum(np.where(flows > 0, *springs.backbone[:, :, YIELD].T) * np.abs(flows))
     supplied = input_energy(frame.ground_mass, ground, moved)
     assert plastic > 0.4 * supplied
     assert kinetic + strain + viscous + plastic == approx(supplied, rel=0.005)

@@ -6,6 +6,8 @@ from numpy import zeros
 from seisrel_hpc.engines.native.arrays import HingeWork, State, Work
 from seisrel_hpc.engines.native.bearings import COLUMNS
 from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.springs import unloaded_memory
+from seisrel_hpc.engines.native.tangent import BLOCK
 from seisrel_hpc.model.structure import Structure
 
 
@@ -21,13 +23,14 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
         excess=zeros((2, m)),
         slip=zeros((count, 2)),
         plastic=zeros(s),
-        side=zeros(s, np.int64),
+        memory=unloaded_memory(condensed.springs),
+        damper=zeros((len(structure.dampers), 5)),
         hinge_offset=condensed.hinge_offset.copy(),
-        peak_drift=zeros(2 * len(structure.storeys)),
+        peak_sway=zeros((len(structure.storeys) + 1, 3)),
         peak_acceleration=zeros(2 * len(structure.floors)),
         peak_bearing=zeros(4),
     )
-    gauges = zeros(max(len(condensed.frame.drift_slot), 2 * len(structure.floors)))
+    gauges = zeros(max(len(condensed.sway), 2 * len(structure.floors)))
     work = Work(
         lagged=zeros(n),
         forces=zeros(n),
@@ -44,22 +47,32 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
         tangent=zeros((slides, slides)),
         system=zeros((slides, slides)),
         bearing=zeros((count, COLUMNS)),
+        counted=zeros(n),
+        damper=zeros((6, len(structure.dampers))),
         gauges=gauges,
     )
     return state, work, _hinge_work(n, h, s)
 
 
 def _hinge_work(n: int, h: int, s: int) -> HingeWork:
+    places = h + 2 * BLOCK
     return HingeWork(
-        elastic=zeros(h),
-        deformation=zeros(h),
-        force=zeros(s),
-        push=zeros(h),
-        displacement=zeros(n),
+        counts=zeros(3, np.int64),
+        branch=zeros(s, np.int64),
+        line=zeros((s, 5)),
+        place=zeros(s, np.uint64),
+        in_play=zeros(s, np.uint64),
+        resting=zeros(s, np.uint64),
+        played=zeros(places, np.uint64),
+        tangent=np.empty(places**2),
+        current=zeros(places),
+        push=zeros(places),
+        column=zeros(places),
         flow=zeros(s),
-        active=zeros(s, np.uint64),
-        factor=np.empty(s * (s + 1) // 2),
-        counts=zeros(2, np.int64),
+        offset=zeros(h),
+        deformation=zeros(h),
+        flowed=zeros(n),
+        displacement=zeros(n),
         reference=zeros(n),
         safe_radius=zeros(1),
     )

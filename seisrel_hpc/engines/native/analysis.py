@@ -5,7 +5,9 @@ from math import inf
 import numpy as np
 
 from seisrel_hpc.engines.native.allocation import allocate
+from seisrel_hpc.engines.native.arrays import Stepper
 from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.dampers import PEAK
 from seisrel_hpc.engines.native.timeloop import REACHED, STUCK, advance
 from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, SUBSTEPS
 from seisrel_hpc.model.structure import Structure
@@ -25,10 +27,16 @@ class Analysis:
 
     def advance(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
         """One step to each row of ``ground``, with no ladder."""
-        frame, springs = self.condensed.frame, self.condensed.springs
-        stepper = self.condensed.stepper(time_step)
-        scratch = (self.work, self.hinge_work)
-        return advance(frame, self.bearings, springs, stepper, self.state, *scratch, ground)
+        return self.step_with(self.condensed.stepper(time_step), ground, continuing=False)
+
+    def step_with(self, stepper: Stepper, ground: np.ndarray, continuing: bool) -> tuple[int, int]:
+        model = (
+            self.condensed.frame,
+            self.bearings,
+            self.condensed.dampers,
+            self.condensed.springs,
+        )
+        return advance(*model, stepper, self.state, self.work, self.hinge_work, ground, continuing)
 
     def climb(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
         """From the first row of ``ground`` to the last, in ever finer sub-steps."""
@@ -56,20 +64,16 @@ class Analysis:
         return done, verdict
 
     def responses(self) -> dict[str, np.ndarray]:
-        state = self.state
+        state, condensed = self.state, self.condensed
+        plastic = condensed.plastic_map @ state.plastic
         return {
-            "drift": state.peak_drift.reshape(-1, 2),
+            "drift": state.peak_sway[:-1, :2],
+            "drift_resultant": np.sqrt(state.peak_sway[:-1, 2]),
+            "roof_displacement": state.peak_sway[-1, :2],
             "floor_acceleration": state.peak_acceleration.reshape(-1, 2),
             "isolator_displacement": state.peak_bearing[:2],
             "isolator_resultant": state.peak_bearing[2],
             "isolator_uplift": state.peak_bearing[3],
-            "residual_hinge_rotation": self._residual_rotations(),
+            "damper_force": state.damper[:, PEAK].max(initial=0),
+            "residual_hinge_rotation": condensed.rotations.largest(plastic),
         }
-
-    def _residual_rotations(self) -> np.ndarray:
-        springs = self.condensed.springs
-        places = (springs.first.astype(int)[:, None] + np.arange(3)).ravel()
-        size = len(self.condensed.hinge_offset)
-        fitted = np.bincount(places, (springs.arm * self.state.plastic[:, None]).ravel(), size)
-        weights = np.bincount(places, (springs.arm**2).ravel(), size)
-        return self.condensed.rotations.largest(fitted / np.maximum(weights, 1e-300))

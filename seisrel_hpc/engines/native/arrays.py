@@ -1,7 +1,8 @@
 """What the kernels read and write.
 
-n counts the kept unknowns, m the bearings' interface, h the hinges' deformations and s their
-springs. Dense maps are stored as (inputs, outputs), so that a product is a sum of whole rows.
+n counts the kept unknowns, m the bearings' interface, d the dampers, h the deformations of hinges
+and struts, and s their springs. Dense maps are stored as (inputs, outputs), so that a product is a
+sum of whole rows.
 """
 
 from typing import NamedTuple
@@ -26,9 +27,10 @@ class Frame(NamedTuple):
     """Geometric stiffness, and that of the sticking bearings."""
     interface: Triplets
     """n → m: the independent slides; each bearing's opening; its dish's two slopes; its twist."""
-    drift: Triplets
-    drift_slot: np.ndarray
-    """For each row of ``drift``, its place among the peaks."""
+    sway: Triplets
+    """Pairs, along x and y: the drift of each watched column; last, the roof's displacement."""
+    storey: np.ndarray
+    """For each pair, its row of ``State.peak_sway``."""
     floors: Triplets
     collapse_drift: float
 
@@ -46,12 +48,17 @@ class Bearings(NamedTuple):
 
 
 class Springs(NamedTuple):
+    """Those of the hinges, then the struts."""
+
     first: np.ndarray
-    """The first of the three hinge deformations that ``arm`` multiplies."""
+    """The first of the three deformations that ``arm`` multiplies."""
+    width: np.ndarray
+    """How many deformations its hinge or strut has."""
     arm: np.ndarray
     stiffness: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
+    kind: np.ndarray
+    backbone: np.ndarray
+    """(s, 2, the columns named in ``laws``): for the positive side, then the negative."""
     deformation: np.ndarray
     """n → h."""
     load: np.ndarray
@@ -62,6 +69,15 @@ class Springs(NamedTuple):
     """n → n: the frame's stiffness, made definite."""
     reach: np.ndarray
     """The smallest change of deformation, in ``metric``, that changes a spring's force by one."""
+
+
+class Dampers(NamedTuple):
+    stretch: Triplets
+    """n → d."""
+    coefficient: np.ndarray
+    power: np.ndarray
+    """Velocity grows as this power of force."""
+    stiffness: np.ndarray
 
 
 class Stepper(NamedTuple):
@@ -82,6 +98,10 @@ class Stepper(NamedTuple):
     """h → n."""
     hinge_flexibility: np.ndarray
     """h → h."""
+    from_dampers: np.ndarray
+    """d → n."""
+    damper_flexibility: np.ndarray
+    """d → d."""
 
 
 class State(NamedTuple):
@@ -96,18 +116,21 @@ class State(NamedTuple):
     """(2, m): bearing forces beyond the linear ones, in this step and the one before."""
     slip: np.ndarray
     plastic: np.ndarray
-    side: np.ndarray
-    """For each spring: −1 or 1 while it yields, else 0."""
+    memory: np.ndarray
+    """(s, 2, the columns named in ``laws``)."""
+    damper: np.ndarray
+    """(d, the columns named in ``dampers``)."""
     hinge_offset: np.ndarray
     """Hinge deformations while the kept unknowns are zero."""
-    peak_drift: np.ndarray
+    peak_sway: np.ndarray
+    """(storeys and the roof, 3): along x, along y, and the square of the resultant."""
     peak_acceleration: np.ndarray
     peak_bearing: np.ndarray
     """Along x, along y, resultant, uplift."""
 
 
 class Work(NamedTuple):
-    """Scratch arrays for the frame and its bearings."""
+    """Scratch arrays for the frame, its bearings and its dampers."""
 
     lagged: np.ndarray
     forces: np.ndarray
@@ -125,22 +148,46 @@ class Work(NamedTuple):
     system: np.ndarray
     bearing: np.ndarray
     """For each bearing, the columns named in ``bearings``."""
+    counted: np.ndarray
+    """The displacement due to dampers and flows that ``free`` holds so far."""
+    damper: np.ndarray
+    """(the rows named in ``dampers``, d)."""
     gauges: np.ndarray
 
 
 class HingeWork(NamedTuple):
-    """Scratch arrays for the hinges."""
+    """What ``hinges`` keeps between steps to save work, and its scratch arrays.
 
-    elastic: np.ndarray
-    deformation: np.ndarray
-    force: np.ndarray
-    push: np.ndarray
-    displacement: np.ndarray
-    flow: np.ndarray
-    active: np.ndarray
-    factor: np.ndarray
+    A hinge or strut is in play from its first flow, and its deformations then have places among t.
+    """
+
     counts: np.ndarray
-    """Active springs; then 1 while ``factor`` belongs to them."""
+    """The entries named in ``hinges``."""
+    branch: np.ndarray
+    line: np.ndarray
+    """(s, the columns named in ``hinges``): each spring's flow on its branch."""
+    place: np.ndarray
+    """For each spring in play, that of its first deformation."""
+    in_play: np.ndarray
+    """The springs, in the order in which they came."""
+    resting: np.ndarray
+    """The other springs."""
+    played: np.ndarray
+    """For each place, its deformation."""
+    tangent: np.ndarray
+    """t → t, flat: deformations from pushes, with every spring on its branch."""
+    current: np.ndarray
+    """t: the deformations."""
+    push: np.ndarray
+    """t: the forces that stand for the flows."""
+    column: np.ndarray
+    flow: np.ndarray
+    offset: np.ndarray
+    """``State.hinge_offset`` with the flows."""
+    deformation: np.ndarray
+    flowed: np.ndarray
+    """n: the displacement due to the flows."""
+    displacement: np.ndarray
     reference: np.ndarray
     """The frame's deformation at the last full check."""
     safe_radius: np.ndarray

@@ -1,19 +1,17 @@
-"""A Structure condensed onto the unknowns that carry mass, touch a bearing or are reported."""
+"""A Structure condensed onto the unknowns that carry mass, touch a device or are reported."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import linalg, sparse
 
-from seisrel_hpc.engines.native.arrays import Bearings, Frame, Springs, Stepper, Triplets
-from seisrel_hpc.model.assembly import Assembly, assemble, between, geometric_stiffness
-from seisrel_hpc.model.laws import Bilinear, Law
+from seisrel_hpc.engines.native.arrays import Bearings, Dampers, Frame, Stepper, Triplets
+from seisrel_hpc.engines.native.padding import pad, padded
+from seisrel_hpc.engines.native.springs import make_springs, plastic_map
+from seisrel_hpc.model.assembly import Assembly, assemble, between, geometric_stiffness, stretch
 from seisrel_hpc.model.modes import Condensation
 from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import RX, RY, RZ, UX, UY, UZ, Bearing, Structure
-
-LANES = 4
-"""Vectors are padded to a whole number of AVX2 registers."""
 
 
 class Condensed:
@@ -21,35 +19,39 @@ class Condensed:
 
     def __init__(self, structure: Structure) -> None:
         assembly = assemble(structure)
-        self.rotations = Rotations(structure)
-        self._damping = structure.damping
+        self.rotations, self._damping = Rotations(structure), structure.damping
         self.slides, interface = _interface(structure, assembly)
-        drift, drift_slot = _drift(structure, assembly)
+        sway, storey = _sway(structure, assembly)
         floors = assembly.measure([[(n, dof, 1.0)] for n in structure.floors for dof in (UX, UY)])
-        undamped = assembly.bearings + geometric_stiffness(structure, assembly)
-        touched = [matrix.nonzero()[1] for matrix in (interface, drift, floors, undamped)]
-        self.kept = kept = np.unique(np.concatenate([np.flatnonzero(assembly.mass), *touched]))
-        self.size = _padded(len(kept))
-        condensation = Condensation(assembly.frame, kept)
-        self._elastic = condensation.stiffness
-        self._undamped = undamped[kept][:, kept].toarray()
-        self._interface = interface[:, kept].toarray()
+        strokes = assembly.measure([stretch(structure, d.nodes) for d in structure.dampers])
+        geometric = geometric_stiffness(structure, assembly)
+        maps = (interface, sway, floors, strokes, assembly.bearings, geometric)
+        kept = np.unique(np.r_[np.flatnonzero(assembly.mass), *(m.nonzero()[1] for m in maps)])
+        self.size = size = padded(len(kept))
+        self._spare = np.arange(size) >= len(kept)
+        condensation = Condensation(assembly.frame + assembly.struts, kept)
+        self.elastic = pad(condensation.stiffness, size, size)
+        self.geometric = pad(geometric[kept][:, kept].toarray(), size, size)
+        self._sticking = pad(assembly.bearings[kept][:, kept].toarray(), size, size)
+        self._interface, self._strokes, self.sway, self.floors = (
+            pad(matrix[:, kept].toarray(), matrix.shape[0], size)
+            for matrix in (interface, strokes, sway, floors)
+        )
         self.interface_size = len(self._interface)
         self.frame = Frame(
-            mass=_pad(assembly.mass[kept], self.size),
-            ground_mass=_pad((assembly.influence * assembly.mass)[:, kept], 3, self.size),
+            mass=pad(assembly.mass[kept], size),
+            ground_mass=pad((assembly.influence * assembly.mass)[:, kept], 3, size),
             mass_damping=float(structure.damping.mass),
-            undamped=_triplets(self._undamped),
+            undamped=_triplets(self._sticking + self.geometric),
             interface=_triplets(self._interface),
-            drift=_triplets(drift[:, kept]),
-            drift_slot=drift_slot,
-            floors=_triplets(floors[:, kept]),
+            sway=_triplets(self.sway),
+            storey=storey,
+            floors=_triplets(self.floors),
             collapse_drift=float(structure.collapse_drift),
         )
-        self.springs = self._springs(assembly, condensation)
-        self.gravity = _pad(condensation.basis.T @ assembly.gravity, self.size)
-        under_gravity = condensation.held(assembly.gravity)[assembly.first_hinge :]
-        self.hinge_offset = _pad(under_gravity, len(self.springs.load))
+        laws = [(d.coefficient, 1 / d.exponent, d.stiffness) for d in structure.dampers]
+        self.dampers = Dampers(_triplets(self._strokes), *np.reshape(laws, (-1, 3)).T.copy())
+        self._condense_springs(structure, assembly, condensation)
         self._steppers: dict[float, Stepper] = {}
 
     def bearings(self, bearings: Sequence[Bearing]) -> Bearings:
@@ -70,67 +72,48 @@ class Condensed:
     def stepper(self, time_step: float) -> Stepper:
         """An infinite time step gives statics."""
         if time_step not in self._steppers:
-            self._steppers[time_step] = self._stepper(2 / time_step)
+            self._steppers[time_step] = self.stepper_with(2 / time_step, self.geometric)
         return self._steppers[time_step]
 
-    def _stepper(self, rate: float) -> Stepper:
+    def stepper_with(self, rate: float, stiffness: np.ndarray) -> Stepper:
+        """``stiffness`` adds to that of the frame and the sticking bearings."""
         gain = 1 + self._damping.stiffness * rate
-        mass = self.frame.mass[: len(self.kept)]
-        effective = gain * self._elastic + self._undamped
-        effective += np.diag(rate * (rate + self._damping.mass) * mass)
-        inverse = _pad(_definite_inverse(effective), self.size, self.size)
-        interface = _pad(self._interface, len(self._interface), self.size)
-        from_interface, from_hinges = interface @ inverse, self.springs.load @ inverse
+        effective = gain * self.elastic + self._sticking + stiffness
+        effective += np.diag(rate * (rate + self._damping.mass) * self.frame.mass + self._spare)
+        inverse = linalg.cho_solve(linalg.cho_factor(effective), np.eye(self.size))
+        from_interface, from_dampers = self._interface @ inverse, self._strokes @ inverse
+        from_hinges = self.springs.load @ inverse
         hinge_flexibility = gain * from_hinges @ self.springs.deformation
         hinge_flexibility += self.springs.flexibility
         return Stepper(
             rate=rate,
             gain=gain,
             lag=self._damping.stiffness / gain,
-            inverse=inverse,
+            inverse=np.ascontiguousarray(inverse),
             from_interface=from_interface,
-            interface_flexibility=from_interface @ interface.T,
+            interface_flexibility=from_interface @ self._interface.T,
             from_hinges=from_hinges,
             hinge_flexibility=hinge_flexibility,
+            from_dampers=from_dampers,
+            damper_flexibility=from_dampers @ self._strokes.T,
         )
 
-    def _springs(self, assembly: Assembly, condensation: Condensation) -> Springs:
-        count = len(assembly.mass) - assembly.first_hinge
-        # Every spring reads three deformations, so two spare ones follow the last hinge's.
-        size = _padded(count + 2)
-        starts = np.cumsum([0, *(len(hinge.directions) for hinge in assembly.hinges)])
-        placed = [(i, s) for i, h in zip(starts, assembly.hinges, strict=False) for s in h.springs]
-        first = np.array([start for start, _ in placed], dtype=np.uint64)
-        arm = np.array([(*s.arm, 0.0, 0.0)[:3] for _, s in placed]).reshape(-1, 3)
-        laws = np.array([_parallel(spring.law) for _, spring in placed], dtype=float).reshape(-1, 3)
-        stiffness, lower, upper = laws.T.copy()
-        load = _pad(condensation.basis[assembly.first_hinge :], size, self.size)
-        unit_loads = np.eye(len(assembly.mass), count, -assembly.first_hinge)
-        flexibility = _pad(condensation.held(unit_loads)[assembly.first_hinge :], size, size)
-
-        metric = _pad(self._elastic, self.size, self.size)
-        metric += np.eye(self.size) * 1e-12 * max(metric.max(), 1.0)
-        spread = linalg.solve_triangular(linalg.cholesky(metric), load.T, trans="T").T
-        pull = sum(arm[:, [k]] * spread[first + np.uint64(k)] for k in range(3))
-        reach = 1 / (stiffness * np.linalg.norm(pull, axis=1) + 1e-100)
-        return Springs(
-            first,
-            arm,
-            stiffness,
-            lower,
-            upper,
-            load.T.copy(),
-            load,
-            flexibility,
-            metric,
-            reach,
-        )
-
-
-def _parallel(law: Law) -> tuple[float, float, float]:
-    assert isinstance(law, Bilinear)
-    share = 1 - law.hardening
-    return share * law.stiffness, -share * law.negative, share * law.positive
+    def _condense_springs(
+        self, structure: Structure, assembly: Assembly, condensation: Condensation
+    ) -> None:
+        """A strut is built once the frame carries its weight, and its stretch counts from there."""
+        unknowns, first = len(assembly.mass), assembly.first_hinge
+        struts = assembly.measure([stretch(structure, strut.nodes) for strut in structure.struts])
+        hinges = sparse.eye_array(unknowns - first, unknowns, k=first)
+        deformations = sparse.vstack([hinges, struts], format="csr")
+        settled = assembly.gravity_displacements() if structure.struts else np.zeros(unknowns)
+        gravity = assembly.gravity + assembly.struts @ settled
+        offset = deformations @ condensation.held(gravity)
+        offset[unknowns - first :] -= struts @ settled
+        self.springs = make_springs(structure, deformations, condensation)
+        self.plastic_map = plastic_map(self.springs)
+        self.gravity = pad(condensation.basis.T @ gravity, self.size)
+        self.hinge_offset = pad(offset, len(self.springs.load))
 
 
 def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sparse.csr_array]:
@@ -155,13 +138,15 @@ def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sp
     return shapes.reshape(len(pairs), 2, len(chosen)).copy(), assembly.measure(gauges)
 
 
-def _drift(structure: Structure, assembly: Assembly) -> tuple[sparse.csr_array, np.ndarray]:
-    gauges, slots = [], []
-    for index, storey in enumerate(structure.storeys):
-        for column in storey.columns:
-            gauges += [between(column, dof, 1 / storey.height) for dof in (UX, UY)]
-            slots += [2 * index, 2 * index + 1]
-    return assembly.measure(gauges), np.array(slots, dtype=np.uint64)
+def _sway(structure: Structure, assembly: Assembly) -> tuple[sparse.csr_array, np.ndarray]:
+    watched = [
+        (index, column, 1 / storey.height)
+        for index, storey in enumerate(structure.storeys)
+        for column in storey.columns
+    ]
+    watched.append((len(structure.storeys), structure.roof, 1.0))
+    gauges = [between(nodes, dof, weight) for _, nodes, weight in watched for dof in (UX, UY)]
+    return assembly.measure(gauges), np.array([index for index, _, _ in watched], np.uint64)
 
 
 def _triplets(matrix: np.ndarray | sparse.csr_array) -> Triplets:
@@ -169,17 +154,3 @@ def _triplets(matrix: np.ndarray | sparse.csr_array) -> Triplets:
     entries = sparse.csc_array(matrix).tocoo()
     entries.eliminate_zeros()
     return Triplets(entries.row.astype(np.uint32), entries.col.astype(np.uint32), entries.data)
-
-
-def _definite_inverse(matrix: np.ndarray) -> np.ndarray:
-    return linalg.cho_solve(linalg.cho_factor(matrix), np.eye(len(matrix)))
-
-
-def _padded(size: int) -> int:
-    return -(-size // LANES) * LANES
-
-
-def _pad(array: np.ndarray, *shape: int) -> np.ndarray:
-    padded = np.zeros(shape)
-    padded[tuple(slice(size) for size in array.shape)] = array
-    return padded

@@ -8,8 +8,18 @@ import numpy as np
 from seisrel_hpc.engines.native.analysis import Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.oscillators.lanes import Lanes, compile_kernels
+from seisrel_hpc.engines.native.pushover import pushover
 from seisrel_hpc.engines.native.timeloop import COLLAPSED, REACHED, STUCK
-from seisrel_hpc.engines.protocol import Case, Outcome, Status, Swings, ended
+from seisrel_hpc.engines.protocol import (
+    Case,
+    Outcome,
+    Push,
+    Pushed,
+    Status,
+    Swings,
+    ended,
+    reported,
+)
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.model.oscillator import Oscillator
@@ -37,16 +47,21 @@ class NativeEngine:
         compile_kernels()
 
     def check(self, structure: Structure) -> None:
-        count = sum(len(h.directions) for member in structure.members for h in member.hinges if h)
+        count = sum(len(hinge.directions) for _, hinge in structure.hinges()) + len(
+            structure.struts
+        )
         if count > MOST_HINGE_DEFORMATIONS:
             raise InputError(
-                f"the building has {count} hinge deformations (6 a column, 2 a beam) and the "
+                f"the building has {count} hinge deformations (up to 6 a column, 2 a beam) and the "
                 f"native engine takes {MOST_HINGE_DEFORMATIONS}; use fewer storeys or bays, or "
                 "--engine opensees"
             )
 
     def modes(self, structure: Structure, count: int) -> np.ndarray:
         return modes(structure).periods[:count]
+
+    def pushover(self, structure: Structure, push: Push) -> Pushed:
+        return pushover(self._condensed(structure), structure, push)
 
     def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
         return map(self._analyse, batch)
@@ -77,6 +92,6 @@ class NativeEngine:
             part = case.ground[done : done + STEPS_BETWEEN_DEADLINE_CHECKS + 1]
             steps, verdict = analysis.shake(part, case.time_step)
             status, done = _STATUS[verdict], done + steps
-        responses = analysis.responses()
+        responses = reported(case.structure, analysis.responses())
         seconds = time.perf_counter() - start
         return ended(status, done * case.time_step, responses, analysis.retries, seconds)

@@ -1,7 +1,8 @@
-"""Plastic flow in the hinges' springs within one time step, for fixed bearing forces.
+"""Plastic flow in the springs within one time step, for fixed forces in bearings and dampers.
 
-Spring forces are linear in the flows, so this is a linear complementarity problem with a definite
-matrix. Block principal pivoting (Júdice and Pires, 1994) solves it exactly, on the yielding ones.
+On given branches of their laws the problem is linear, and its inverse is kept from step to step.
+A spring found off its branch moves to the next one, which changes that inverse by rank one. Taking
+always the first such spring cannot cycle (Murty's rule), so the solution is exact.
 """
 
 from math import inf
@@ -10,20 +11,43 @@ import numpy as np
 
 from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.arrays import HingeWork, Springs, State, Stepper
-from seisrel_hpc.engines.native.products import (
-    add_dense,
-    add_rows,
-    cholesky,
-    cholesky_solve,
-    clear,
-    copy,
+from seisrel_hpc.engines.native.laws import (
+    ELASTIC,
+    LIMIT,
+    YIELD,
+    commit_flow,
+    exists,
+    segment,
 )
+from seisrel_hpc.engines.native.products import add_dense, add_rows, clear, copy
+from seisrel_hpc.engines.native.tangent import add_place, add_response, respond, soften
 
 SLACK = 1e-9
-"""Relative overshoot that does not count as yielding. It also keeps a mechanism solvable."""
+"""The overshoot of a branch, over the yield force, that does not count."""
 
-MOST_PIVOTS = 400
-BLOCK_TRIES = 3
+STIFFEST_MECHANISM = 1e-6
+"""A spring that would complete a mechanism keeps this share of the stiffness, within a step."""
+
+FREE_SWEEPS, MOST_SWEEPS = 6, 5000
+
+# Entries of HingeWork.counts: springs in play, their places, springs off the elastic branch.
+SPRINGS, PLACES, ACTIVE = range(3)
+
+# Columns of HingeWork.line: flow = OFFSET + SLOPE·trial force, from LOW to HIGH. The law's own
+# slope differs only in a mechanism.
+LOW, HIGH, OFFSET, SLOPE, OWN_SLOPE = range(5)
+
+
+@step
+def restart(springs: Springs, state: State, work: HingeWork) -> None:
+    """Take every spring out of play, and with it the rounding that the inverse has gathered."""
+    work.counts[SPRINGS] = work.counts[PLACES] = work.counts[ACTIVE] = 0
+    work.safe_radius[0] = 0.0
+    clear(work.flowed)
+    for i in range(len(work.branch)):
+        work.branch[i], work.resting[i] = ELASTIC, i
+        work.line[i, SLOPE] = work.line[i, OWN_SLOPE] = 0.0
+        _set_line(springs, state, work, i)
 
 
 @step
@@ -45,80 +69,142 @@ def cannot_yield(
 
 
 @step
-def _spring_force(springs: Springs, state: State, deformation: np.ndarray, i: int) -> float:
-    first, arm = springs.first[i], springs.arm[i]
-    stretch = arm[0] * deformation[first] + arm[1] * deformation[first + np.uint64(1)]
-    stretch += arm[2] * deformation[first + np.uint64(2)]
+def _trial_force(springs: Springs, state: State, i: int, values: np.ndarray, at: int) -> float:
+    stretch = springs.arm[i, 0] * values[at] + springs.arm[i, 1] * values[at + np.uint64(1)]
+    stretch += springs.arm[i, 2] * values[at + np.uint64(2)]
     return springs.stiffness[i] * (stretch - state.plastic[i])
 
 
 @step
-def _factor(springs: Springs, stepper: Stepper, state: State, work: HingeWork) -> bool:
-    count = 0
-    for i in range(len(state.side)):
-        if state.side[i] != 0:
-            work.active[count] = i
-            count += 1
-    work.counts[0] = count
-    place = 0
-    for row in range(count):
-        i = work.active[row]
-        for column in range(row + 1):
-            j = work.active[column]
-            total = 0.0
-            for p in range(3):
-                line = stepper.hinge_flexibility[springs.first[i] + np.uint64(p)]
-                for q in range(3):
-                    entry = line[springs.first[j] + np.uint64(q)]
-                    total += springs.arm[i, p] * entry * springs.arm[j, q]
-            work.factor[place] = -springs.stiffness[i] * total * springs.stiffness[j]
-            place += 1
-        work.factor[place - 1] += (1.0 + SLACK) * springs.stiffness[i]
-    work.counts[1] = cholesky(work.factor, count)
-    return work.counts[1] == 1
+def _set_line(springs: Springs, state: State, work: HingeWork, i: int) -> float:
+    """For its branch and the slope in use. Returns the slope that the law has there."""
+    line, branch, slack = work.line[i], work.branch[i], SLACK * springs.backbone[i, 1, YIELD]
+    if branch == ELASTIC:
+        line[LOW], line[HIGH] = (
+            -state.memory[i, 1, LIMIT] - slack,
+            state.memory[i, 0, LIMIT] + slack,
+        )
+        line[OFFSET] = 0.0
+        return 0.0
+    start, end, flow, slope = segment(springs, state, i, branch)
+    offset = flow - line[SLOPE] * start
+    if branch > 0:
+        line[LOW], line[HIGH], line[OFFSET] = start - slack, end + slack, offset
+    else:
+        line[LOW], line[HIGH], line[OFFSET] = -end - slack, slack - start, -offset
+    return slope
 
 
 @step
-def _flow(springs: Springs, stepper: Stepper, state: State, work: HingeWork) -> None:
-    """The flows that put the active springs on their limits, and the forces that follow."""
-    count = work.counts[0]
-    for row in range(count):
-        i = work.active[row]
-        limit = springs.upper[i] if state.side[i] > 0 else springs.lower[i]
-        work.flow[row] = _spring_force(springs, state, work.elastic, i) - limit
-    cholesky_solve(work.factor, count, work.flow)
-    clear(work.push)
-    for row in range(count):
-        i = work.active[row]
-        for k in range(3):
-            push = springs.stiffness[i] * springs.arm[i, k] * work.flow[row]
-            work.push[springs.first[i] + np.uint64(k)] += push
-    copy(work.elastic, work.deformation)
-    add_rows(stepper.hinge_flexibility, work.push, work.deformation)
-    for i in range(len(work.force)):
-        work.force[i] = _spring_force(springs, state, work.deformation, i)
+def _enter(springs: Springs, state: State, work: HingeWork, i: int, branch: int) -> None:
+    """Put a spring in play on this branch, and bring the deformations up to date."""
+    line, k, at = work.line[i], springs.stiffness[i], work.place[i]
+    work.counts[ACTIVE] += int(branch != ELASTIC) - int(work.branch[i] != ELASTIC)
+    work.branch[i] = branch
+    force = _trial_force(springs, state, i, work.current, at)
+    before, used = line[OFFSET] + line[SLOPE] * force, line[SLOPE]
+    count = work.counts[PLACES]
+    compliance = k * k * respond(work, count, springs.arm[i], np.int64(at))
+    line[OWN_SLOPE] = _set_line(springs, state, work, i)
+    line[SLOPE] = min(line[OWN_SLOPE], used + (1.0 - STIFFEST_MECHANISM) / compliance)
+    _set_line(springs, state, work, i)
+    left = 1.0 - (line[SLOPE] - used) * compliance
+    push = k * (line[OFFSET] + line[SLOPE] * force - before) / left
+    soften(work, count, push, k * k * (line[SLOPE] - used) / left)
 
 
 @step
-def _pivot(springs: Springs, state: State, work: HingeWork, most: int) -> int:
-    """Count the springs on the wrong side, and switch the first ``most`` of them."""
-    wrong = row = 0
-    for i in range(len(work.force)):
-        side = state.side[i]
-        if side != 0:
-            right = side if side * work.flow[row] >= 0.0 else 0
-            row += 1
-        elif work.force[i] > (1.0 + SLACK) * springs.upper[i]:
-            right = 1
-        elif work.force[i] < (1.0 + SLACK) * springs.lower[i]:
-            right = -1
+def _settle(springs: Springs, state: State, work: HingeWork) -> bool:
+    """Until every spring in play is on its branch."""
+    for sweep in range(MOST_SWEEPS):
+        settled = True
+        for turn in range(work.counts[SPRINGS]):
+            i = work.in_play[turn]
+            force = _trial_force(springs, state, i, work.current, work.place[i])
+            way = int(force > work.line[i, HIGH]) - int(force < work.line[i, LOW])
+            if way:
+                branch = work.branch[i] + way
+                while not exists(springs, state, i, branch):
+                    branch += way
+                _enter(springs, state, work, i, branch)
+                settled = False
+                if sweep >= FREE_SWEEPS:
+                    break
+        if settled:
+            return True
+    return False
+
+
+@step
+def _gather_pushes(springs: Springs, state: State, work: HingeWork) -> None:
+    """The flows at the ``current`` deformations, and the forces that stand for them."""
+    clear(work.push[: work.counts[PLACES] + 4])
+    for turn in range(work.counts[SPRINGS]):
+        i = work.in_play[turn]
+        if work.branch[i] != ELASTIC:
+            at = work.place[i]
+            force = _trial_force(springs, state, i, work.current, at)
+            work.flow[i] = work.line[i, OFFSET] + work.line[i, SLOPE] * force
+            push = springs.stiffness[i] * work.flow[i]
+            for k in range(3):
+                work.push[at + np.uint64(k)] += push * springs.arm[i, k]
+
+
+@step
+def _bring_into_play(springs: Springs, stepper: Stepper, work: HingeWork, spring: int) -> None:
+    """With the other springs of its hinge."""
+    at, first = work.counts[PLACES], springs.first[spring]
+    for k in range(springs.width[spring]):
+        j = first + np.uint64(k)
+        row, spread = stepper.hinge_flexibility[j], work.push
+        clear(spread[: at + k + 4])
+        for turn in range(work.counts[SPRINGS]):
+            i = work.in_play[turn]
+            arm, own = springs.arm[i], springs.first[i]
+            along = arm[0] * row[own] + arm[1] * row[own + np.uint64(1)]
+            along += arm[2] * row[own + np.uint64(2)]
+            along *= springs.stiffness[i] ** 2 * work.line[i, SLOPE]
+            for m in range(3):
+                spread[work.place[i] + np.uint64(m)] += along * arm[m]
+        add_place(work, at + k, j, row)
+        work.current[at + k] = work.deformation[j]
+    work.counts[PLACES] += springs.width[spring]
+    resting, kept = len(work.branch) - work.counts[SPRINGS], 0
+    for turn in range(resting):
+        i = work.resting[turn]
+        if springs.first[i] == first:
+            work.in_play[work.counts[SPRINGS]], work.place[i] = i, at
+            work.counts[SPRINGS] += 1
         else:
-            continue
-        if right != side:
-            wrong += 1
-            if wrong <= most:
-                state.side[i] = right
-    return wrong
+            work.resting[kept] = i
+            kept += 1
+
+
+@step
+def _spread(
+    springs: Springs, stepper: Stepper, state: State, work: HingeWork, strained: np.ndarray
+) -> None:
+    """What the flows do to the frame, and to every deformation."""
+    count = work.counts[PLACES]
+    _gather_pushes(springs, state, work)
+    clear(work.flowed)
+    add_rows(stepper.from_hinges, work.played, work.push, count, work.flowed)
+    copy(state.hinge_offset, work.offset)
+    add_rows(springs.flexibility, work.played, work.push, count, work.offset)
+    for i in range(len(strained)):
+        work.displacement[i] = strained[i] + work.flowed[i]
+    copy(work.offset, work.deformation)
+    add_dense(springs.deformation, work.displacement, stepper.gain, work.deformation)
+
+
+@step
+def _first_to_wake(springs: Springs, state: State, work: HingeWork) -> int:
+    for turn in range(len(work.branch) - work.counts[SPRINGS]):
+        i = work.resting[turn]
+        force = _trial_force(springs, state, i, work.deformation, springs.first[i])
+        if force > work.line[i, HIGH] or force < work.line[i, LOW]:
+            return np.int64(i)  # type: ignore[return-value]
+    return -1
 
 
 @step
@@ -126,32 +212,35 @@ def solve_hinges(
     springs: Springs, stepper: Stepper, state: State, work: HingeWork, strained: np.ndarray
 ) -> bool:
     """Find the flows for the frame's deformation ``strained``, which does not yet include them."""
-    copy(state.hinge_offset, work.elastic)
-    add_dense(springs.deformation, strained, stepper.gain, work.elastic)
-    fewest, tries = len(work.force) + 1, BLOCK_TRIES
-    for _ in range(MOST_PIVOTS):
-        if work.counts[1] == 0 and not _factor(springs, stepper, state, work):
-            return False
-        _flow(springs, stepper, state, work)
-        # Switching one spring at a time, lowest first, cannot cycle (Murty's rule).
-        wrong = _pivot(springs, state, work, len(work.force) if tries > 0 else 1)
-        if wrong == 0:
+    copy(state.hinge_offset, work.deformation)
+    add_dense(springs.deformation, strained, stepper.gain, work.deformation)
+    for at in range(work.counts[PLACES]):
+        work.current[at] = work.deformation[work.played[at]]
+    flowing = work.counts[ACTIVE] > 0
+    clear(work.flowed)
+    if flowing:
+        _gather_pushes(springs, state, work)
+        add_response(work, work.counts[PLACES], work.push, work.current)
+    while _settle(springs, state, work):
+        if flowing or work.counts[ACTIVE]:
+            _spread(springs, stepper, state, work, strained)
+            flowing = True
+        woken = _first_to_wake(springs, state, work)
+        if woken < 0:
             return True
-        work.counts[1] = 0
-        tries = BLOCK_TRIES if wrong < fewest else tries - 1
-        fewest = min(fewest, wrong)
+        _bring_into_play(springs, stepper, work, woken)
     return False
 
 
 @step
 def set_safe_radius(
-    springs: Springs, stepper: Stepper, work: HingeWork, strained: np.ndarray
+    springs: Springs, stepper: Stepper, state: State, work: HingeWork, strained: np.ndarray
 ) -> None:
-    """After a full check that found nothing yielding."""
-    radius = inf
-    for i in range(len(work.force)):
-        margin = min(springs.upper[i] - work.force[i], work.force[i] - springs.lower[i])
-        distance = margin * springs.reach[i]
+    """After a full check."""
+    radius = 0.0 if work.counts[ACTIVE] else inf
+    for i in range(0 if work.counts[ACTIVE] else len(work.branch)):
+        force = _trial_force(springs, state, i, work.deformation, springs.first[i])
+        distance = min(work.line[i, HIGH] - force, force - work.line[i, LOW]) * springs.reach[i]
         radius = distance if distance < radius else radius
     copy(strained, work.reference)
     work.safe_radius[0] = (max(radius, 0.0) / stepper.gain) ** 2
@@ -159,8 +248,19 @@ def set_safe_radius(
 
 @step
 def commit_hinges(springs: Springs, state: State, work: HingeWork) -> None:
-    if work.counts[0] > 0:
-        for row in range(work.counts[0]):
-            state.plastic[work.active[row]] += work.flow[row]
-        add_rows(springs.flexibility, work.push, state.hinge_offset)
-        add_rows(springs.load, work.push, state.load)
+    if work.counts[ACTIVE] == 0:
+        return
+    copy(work.offset, state.hinge_offset)
+    add_rows(springs.load, work.played, work.push, work.counts[PLACES], state.load)
+    for turn in range(work.counts[SPRINGS]):
+        i = work.in_play[turn]
+        branch = work.branch[i]
+        if branch == ELASTIC:
+            continue
+        commit_flow(springs, state, i, work.flow[i], int(branch < 0))
+        if not exists(springs, state, i, branch):
+            _enter(springs, state, work, i, ELASTIC)
+            continue
+        slope = _set_line(springs, state, work, i)
+        if abs(slope - work.line[i, OWN_SLOPE]) * springs.stiffness[i] > SLACK:
+            _enter(springs, state, work, i, branch)

@@ -41,14 +41,22 @@ def add_dense(matrix: np.ndarray, x: np.ndarray, factor: float, out: np.ndarray)
 
 
 @step
-def add_rows(matrix: np.ndarray, x: np.ndarray, out: np.ndarray) -> None:
-    """out += x·matrix, for an ``x`` that is mostly zero."""
-    for j in range(matrix.shape[0]):
-        a = x[j]
-        if a != 0.0:
-            row = matrix[j]
-            for i in range(len(row)):
-                out[i] += a * row[i]
+def add_rows(
+    matrix: np.ndarray, rows: np.ndarray, x: np.ndarray, count: int, out: np.ndarray
+) -> None:
+    """out += Σ x[j]·matrix[rows[j]] over the first ``count``, four at a time."""
+    whole = count - count % 4
+    for j in range(0, whole, 4):
+        a, b, c, d = x[j], x[j + 1], x[j + 2], x[j + 3]
+        if a != 0.0 or b != 0.0 or c != 0.0 or d != 0.0:
+            p, q = matrix[rows[j]], matrix[rows[j + 1]]
+            r, s = matrix[rows[j + 2]], matrix[rows[j + 3]]
+            for i in range(len(out)):
+                out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
+    for j in range(whole, count):
+        a, p = x[j], matrix[rows[j]]
+        for i in range(len(out)):
+            out[i] += a * p[i]
 
 
 @step
@@ -65,38 +73,3 @@ def solve_in_place(matrix: np.ndarray, x: np.ndarray) -> None:
         for j in range(k + 1, size):
             x[k] -= matrix[k, j] * x[j]
         x[k] /= matrix[k, k]
-
-
-@step
-def cholesky(packed: np.ndarray, size: int) -> bool:
-    """Factor a lower triangle packed by rows, in place. False if it is not positive definite."""
-    for i in range(size):
-        row = packed[i * (i + 1) // 2 :]
-        for j in range(i + 1):
-            above = packed[j * (j + 1) // 2 :]
-            total = row[j]
-            for k in range(j):
-                total -= row[k] * above[k]
-            if j < i:
-                row[j] = total / above[j]
-            elif total > 0.0:
-                row[j] = np.sqrt(total)
-            else:
-                return False
-    return True
-
-
-@step
-def cholesky_solve(packed: np.ndarray, size: int, x: np.ndarray) -> None:
-    for i in range(size):
-        row = packed[i * (i + 1) // 2 :]
-        total = x[i]
-        for k in range(i):
-            total -= row[k] * x[k]
-        x[i] = total / row[i]
-    for i in range(size - 1, -1, -1):
-        row = packed[i * (i + 1) // 2 :]
-        value = x[i] / row[i]
-        x[i] = value
-        for k in range(i):
-            x[k] -= row[k] * value

@@ -9,6 +9,7 @@ import numpy as np
 from seisrel_hpc.compiled import kernel, step
 from seisrel_hpc.engines.native.arrays import (
     Bearings,
+    Dampers,
     Frame,
     HingeWork,
     Springs,
@@ -17,18 +18,28 @@ from seisrel_hpc.engines.native.arrays import (
     Work,
 )
 from seisrel_hpc.engines.native.bearings import TOLERANCE, commit_bearings, solve_bearings
+from seisrel_hpc.engines.native.dampers import (
+    TRIAL,
+    begin_dampers,
+    commit_dampers,
+    solve_dampers,
+    undisturbed,
+)
 from seisrel_hpc.engines.native.hinges import (
     cannot_yield,
     commit_hinges,
+    restart,
     set_safe_radius,
     solve_hinges,
 )
-from seisrel_hpc.engines.native.products import add_dense, add_rows, add_sparse, clear, copy
+from seisrel_hpc.engines.native.products import add_dense, add_sparse, clear, copy
 
 REACHED, COLLAPSED, STUCK = range(3)
 
+STEPS_BETWEEN_RESTARTS = 1024
+
 MOST_EXCHANGES = 40
-"""Between the bearings and the hinges, in one step."""
+"""Between the bearings, the dampers and the hinges, in one step."""
 
 
 @step
@@ -58,44 +69,56 @@ def _predict(frame: Frame, stepper: Stepper, state: State, work: Work, ground: n
 def _balance(
     frame: Frame,
     bearings: Bearings,
+    dampers: Dampers,
     springs: Springs,
     stepper: Stepper,
     state: State,
     work: Work,
     hinge_work: HingeWork,
 ) -> bool:
-    """Solve bearings and hinges in turn, leaving w in ``work.trial``."""
-    counted = work.forces  # The displacement due to flow that ``work.free`` holds so far.
+    """Solve bearings, dampers and hinges in turn, leaving w in ``work.trial``."""
+    isolated, damped = len(work.free) > 0, len(state.damper) > 0 and stepper.rate > 0.0
+    flowed, braked = hinge_work.flowed, work.forces
+    if damped:
+        begin_dampers(dampers, stepper, state, work)
+    clear(work.counted)
     for exchange in range(MOST_EXCHANGES):
-        if not solve_bearings(bearings, stepper, state, work):
-            return False
         copy(work.linear, work.trial)
-        add_dense(stepper.from_interface, work.excess, -1.0, work.trial)
-        if cannot_yield(springs, hinge_work, work.trial, work.scratch):
-            return True
-        if not solve_hinges(springs, stepper, state, hinge_work, work.trial):
+        if isolated:
+            if not solve_bearings(bearings, stepper, state, work):
+                return False
+            add_dense(stepper.from_interface, work.excess, -1.0, work.trial)
+        if damped and not solve_dampers(dampers, stepper, state, work, flowed):
             return False
-        if exchange == 0:
-            if hinge_work.counts[0] == 0:
-                set_safe_radius(springs, stepper, hinge_work, work.trial)
-                return True
-            hinge_work.safe_radius[0] = 0.0
-            clear(counted)
-        flowed = hinge_work.displacement
-        clear(flowed)
-        add_rows(stepper.from_hinges, hinge_work.push, flowed)
+        copy(work.trial, braked)
+        if damped:
+            add_dense(stepper.from_dampers, work.damper[TRIAL], -1.0, braked)
+        if not cannot_yield(springs, hinge_work, braked, work.scratch):
+            if not solve_hinges(springs, stepper, state, hinge_work, braked):
+                return False
+            set_safe_radius(springs, stepper, state, hinge_work, braked)
+        agreed = not damped or undisturbed(dampers, state, work, flowed)
         for i in range(len(flowed)):
-            work.trial[i] += flowed[i]
-            work.scratch[i], counted[i] = flowed[i] - counted[i], flowed[i]
-        clear(work.moved)
-        add_sparse(frame.interface, work.scratch, 1.0, work.moved)
-        square = 0.0
-        for i in range(len(work.moved)):
-            work.free[i] += work.moved[i]
-            square += work.moved[i] ** 2
-        if square < TOLERANCE**2:
+            others = braked[i] - work.trial[i] + flowed[i]
+            work.scratch[i], work.counted[i] = others - work.counted[i], others
+            work.trial[i] += others
+        if isolated and (damped or hinge_work.safe_radius[0] == 0.0 or exchange > 0):
+            agreed &= _unmoved(frame, work)
+        if agreed:
             return True
     return False
+
+
+@step
+def _unmoved(frame: Frame, work: Work) -> bool:
+    """Pass the displacement ``work.scratch`` on to the bearings. True if it is negligible."""
+    clear(work.moved)
+    add_sparse(frame.interface, work.scratch, 1.0, work.moved)
+    square = 0.0
+    for i in range(len(work.moved)):
+        work.free[i] += work.moved[i]
+        square += work.moved[i] ** 2
+    return square < TOLERANCE**2
 
 
 @step
@@ -117,11 +140,12 @@ def _commit_peaks(frame: Frame, state: State, work: Work, ground: np.ndarray) ->
     """True if a storey has reached its collapse drift."""
     gauges, largest = work.gauges, 0.0
     clear(gauges)
-    add_sparse(frame.drift, state.displacement, 1.0, gauges)
-    for i in range(len(frame.drift_slot)):
-        slot, drift = frame.drift_slot[i], abs(gauges[i])
-        state.peak_drift[slot] = max(state.peak_drift[slot], drift)
-        largest = max(largest, drift)
+    add_sparse(frame.sway, state.displacement, 1.0, gauges)
+    x = y = 0.0
+    for i in range(len(frame.storey)):
+        largest = max(largest, x, y)  # The last pair is the roof's, and no drift.
+        peak, x, y = state.peak_sway[frame.storey[i]], abs(gauges[2 * i]), abs(gauges[2 * i + 1])
+        peak[0], peak[1], peak[2] = max(peak[0], x), max(peak[1], y), max(peak[2], x * x + y * y)
     clear(gauges)
     add_sparse(frame.floors, state.acceleration, 1.0, gauges)
     for i in range(len(state.peak_acceleration)):
@@ -134,23 +158,29 @@ def _commit_peaks(frame: Frame, state: State, work: Work, ground: np.ndarray) ->
 def advance(
     frame: Frame,
     bearings: Bearings,
+    dampers: Dampers,
     springs: Springs,
     stepper: Stepper,
     state: State,
     work: Work,
     hinge_work: HingeWork,
     ground: np.ndarray,
+    continuing: bool,
 ) -> tuple[int, int]:
-    """Take one step to each row of ``ground``. Returns the steps committed, and why it stopped."""
-    hinge_work.counts[1] = 0
-    hinge_work.safe_radius[0] = 0.0
+    """Take one step to each row of ``ground``. Returns the steps committed, and why it stopped.
+
+    ``continuing`` says that the last call had the same stepper, and left this very state.
+    """
     for done in range(len(ground)):
+        if done % STEPS_BETWEEN_RESTARTS == 0 and (done or not continuing):
+            restart(springs, state, hinge_work)
         _predict(frame, stepper, state, work, ground[done])
-        if not _balance(frame, bearings, springs, stepper, state, work, hinge_work):
+        if not _balance(frame, bearings, dampers, springs, stepper, state, work, hinge_work):
             return done, STUCK
         if not _commit_frame(frame, stepper, state, work):
             return done, STUCK
         commit_hinges(springs, state, hinge_work)
+        commit_dampers(state, work)
         slid_off = commit_bearings(bearings, state, work, frame.collapse_drift)
         if _commit_peaks(frame, state, work, ground[done]) or slid_off:
             return done + 1, COLLAPSED

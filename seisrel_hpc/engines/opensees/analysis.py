@@ -1,14 +1,16 @@
 """What the child process can be asked. Each function takes the OpenSees module first."""
 
 import time
+from dataclasses import replace
 from math import pi, sqrt
 from pathlib import Path
 from typing import Any
 
 from seisrel_hpc.engines.opensees.model import Model
 from seisrel_hpc.engines.opensees.peaks import Peaks
-from seisrel_hpc.engines.opensees.solver import March, Solver, apply_gravity
-from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, Case, Outcome, Status, ended
+from seisrel_hpc.engines.opensees.solver import March, Solver
+from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, Case, Outcome, Status, ended, reported
+from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.units import G
 
@@ -18,8 +20,11 @@ def version(ops: Any) -> str:
 
 
 def periods(ops: Any, structure: Structure, count: int) -> list[float]:
-    Model(ops, structure)
-    apply_gravity(ops)
+    """Of a panel's two struts only one bears at a time, so each counts by half."""
+    halved = [
+        replace(s, law=replace(s.law, stiffness=s.law.stiffness / 2)) for s in structure.struts
+    ]
+    Model(ops, replace(structure, struts=tuple(halved))).stand()
     ops.constraints("Transformation")
     return [2 * pi / sqrt(square) for square in ops.eigen("-fullGenLapack", count)]
 
@@ -27,24 +32,32 @@ def periods(ops: Any, structure: Structure, count: int) -> list[float]:
 def analyse(ops: Any, case: Case, solver: Solver, timeout: float) -> Outcome:
     start = time.perf_counter()
     model = Model(ops, case.structure)
-    if not apply_gravity(ops):
+    if not model.stand():
         return ended(Status.not_converged, 0.0, {}, 0, time.perf_counter() - start)
-    model.add_damping()
-    for direction, values in enumerate(case.ground.T, start=1):
+    dampers = model.add_damping()
+    for direction, values in enumerate(case.ground.T[: 1 if case.structure.plane else 3], start=1):
         # A Path series is zero at its last time, so the last value is given twice.
         series = ("-dt", case.time_step, "-values", *values.tolist(), float(values[-1]))
         ops.timeSeries("Path", 1 + direction, *series)
         ops.pattern("UniformExcitation", 1 + direction, direction, "-accel", 1 + direction)
-    peaks = Peaks(ops, case, Path.cwd())
+    peaks = Peaks(ops, case, dampers, Path.cwd())
     weight = G * sum(node.mass[0] for node in case.structure.nodes)
     march = March(ops, solver, case.time_step, weight)
     status = _shake(march, len(case.ground) - 1, peaks, start + timeout)
     responses, collapse_time = peaks.finish()
-    responses["residual_hinge_rotation"] = model.plastic_rotations()
+    responses["residual_hinge_rotation"] = Rotations(case.structure).largest(
+        model.plastic_deformations()
+    )
     if collapse_time is not None:
         status = Status.collapsed
     reached = ops.getTime() if collapse_time is None else collapse_time
-    return ended(status, reached, responses, march.retries, time.perf_counter() - start)
+    return ended(
+        status,
+        reached,
+        reported(case.structure, responses),
+        march.retries,
+        time.perf_counter() - start,
+    )
 
 
 def _shake(march: March, steps: int, peaks: Peaks, deadline: float) -> Status:

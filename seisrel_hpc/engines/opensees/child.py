@@ -14,13 +14,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from seisrel_hpc.engines.opensees import analysis
+from seisrel_hpc.engines.opensees import analysis, pushover
 from seisrel_hpc.processes import adopt_orphans, signal_when_orphaned
 
 _REQUESTS: dict[str, Callable[..., Any]] = {
     "version": analysis.version,
     "periods": analysis.periods,
     "analyse": analysis.analyse,
+    "pushover": pushover.pushover,
 }
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from seisrel_hpc.engines.opensees.oscillators import Resident
 from seisrel_hpc.engines.opensees.solver import Solver
-from seisrel_hpc.engines.protocol import Case, Outcome, Status, Swings
+from seisrel_hpc.engines.protocol import Case, Outcome, Push, Pushed, Status, Swings
 from seisrel_hpc.errors import InputError, RunError
 from seisrel_hpc.model.oscillator import Oscillator
 from seisrel_hpc.model.structure import Structure
@@ -48,6 +48,11 @@ class OpenSeesEngine:
 
     def modes(self, structure: Structure, count: int) -> np.ndarray:
         return np.array(self._call("periods", structure, count))
+
+    def pushover(self, structure: Structure, push: Push) -> Pushed:
+        if push.path.any(axis=0).all():
+            raise InputError("OpenSees pushes along x or along y; use the native engine for both")
+        return self._call("pushover", structure, push)
 
     def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
         for case in batch:

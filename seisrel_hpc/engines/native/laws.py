@@ -1,0 +1,90 @@
+"""The springs' laws, as straight branches of flow against trial force within one time step.
+
+The trial force is k·(deformation − plastic deformation so far). As it grows on either side, a
+spring is elastic; then reloads, or closes its gap; bears again, if it is a strut; and follows its
+backbone. A falling backbone is held level through a step, at its height where the last flow would
+take it. Each step is thus convex, and has one solution however much strength is being lost.
+"""
+
+from math import inf
+
+from seisrel_hpc.compiled import step
+from seisrel_hpc.engines.native.arrays import Springs, State
+
+BILINEAR, TRILINEAR, CRUSHING = range(3)
+
+ELASTIC, RELOADING, BEARING, BACKBONE = range(4)
+"""A branch on the negative side has the negative number."""
+
+# Columns of Springs.backbone. Deformations are plastic, and slopes are against them.
+YIELD, HARDENING, CAP_AT, CAP, SOFTENING, RESIDUAL = range(6)
+
+# Columns of State.memory: the force at which flow starts; the furthest plastic deformation and the
+# backbone's force and slope there; the last flow.
+LIMIT, FURTHEST, TARGET, SLOPE, LAST = range(5)
+
+
+@step
+def segment(
+    springs: Springs, state: State, i: int, branch: int
+) -> tuple[float, float, float, float]:
+    """Magnitudes: the trial forces between which a branch holds, its first flow, and its slope."""
+    side, k = int(branch < 0), springs.stiffness[i]
+    memory = state.memory[i, side]
+    room = max(memory[FURTHEST] - (1 - 2 * side) * state.plastic[i], 0.0)
+    top = memory[TARGET] + k * room
+    if abs(branch) == BACKBONE:
+        return top, inf, room, 1.0 / (k + memory[SLOPE])
+    reloaded = k * room if springs.kind[i] == CRUSHING else top
+    if abs(branch) == BEARING:
+        return reloaded, top, room, 0.0
+    return memory[LIMIT], reloaded, 0.0, room / (reloaded - memory[LIMIT])
+
+
+@step
+def exists(springs: Springs, state: State, i: int, branch: int) -> bool:
+    if branch == ELASTIC or abs(branch) == BACKBONE:
+        return True
+    side = int(branch < 0)
+    room = state.memory[i, side, FURTHEST] - (1 - 2 * side) * state.plastic[i]
+    if abs(branch) == BEARING and springs.kind[i] != CRUSHING:
+        return False
+    return bool(room * springs.stiffness[i] > 1e-9 * springs.backbone[i, 1, YIELD])
+
+
+@step
+def commit_flow(springs: Springs, state: State, i: int, flow: float, side: int) -> None:
+    """``flow`` is signed, and happened on this side: 0 the positive, 1 the negative."""
+    state.plastic[i] += flow
+    sign = 1 - 2 * side
+    own, other = state.memory[i, side], state.memory[i, 1 - side]
+    reached, backbone = sign * state.plastic[i], springs.backbone[i, side]
+    if springs.kind[i] == BILINEAR:
+        own[FURTHEST], other[FURTHEST] = reached, -reached
+        own[LIMIT] = own[TARGET] = backbone[YIELD] + backbone[HARDENING] * reached
+        opposite = springs.backbone[i, 1 - side, YIELD] - backbone[HARDENING] * reached
+        other[LIMIT] = other[TARGET] = opposite
+        return
+    room = own[FURTHEST] - reached
+    if room * springs.stiffness[i] > 1e-9 * springs.backbone[i, 1, YIELD]:
+        if springs.kind[i] == TRILINEAR:
+            own[LIMIT] += (own[TARGET] - own[LIMIT]) * sign * flow / (room + sign * flow)
+    else:
+        own[FURTHEST], own[LAST] = reached, min(max(sign * flow, 0.0), max(-room, 0.0))
+        foresee(springs, state, i, side)
+    if sign * flow * springs.stiffness[i] > 1e-9 * springs.backbone[i, 1, YIELD]:
+        other[LIMIT] = 0.0
+
+
+@step
+def foresee(springs: Springs, state: State, i: int, side: int) -> None:
+    """Set the backbone's line for the next step, for a spring at its furthest."""
+    own, backbone = state.memory[i, side], springs.backbone[i, side]
+    past_cap = own[FURTHEST] + own[LAST] - backbone[CAP_AT]
+    if past_cap < 0.0:
+        own[TARGET] = backbone[YIELD] + backbone[HARDENING] * own[FURTHEST]
+        own[SLOPE] = backbone[HARDENING]
+    else:
+        own[TARGET] = max(backbone[CAP] - backbone[SOFTENING] * past_cap, backbone[RESIDUAL])
+        own[SLOPE] = 0.0
+    own[LIMIT] = own[TARGET]

@@ -1,0 +1,66 @@
+"""The springs' laws as OpenSees materials, and hinges as its sections."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisrel_hpc.engines.opensees.space import TIE_RATIO, Space
+from seisrel_hpc.model.hinges import AXIAL, Hinge
+from seisrel_hpc.model.laws import Backbone, Bilinear, Law, Trilinear
+
+UNEVEN = 1.001
+"""On the hardening of a member's second hinge. Two equal fibre hinges can swap tension and
+compression at every iteration of a forceBeamColumn, which takes that for convergence."""
+
+_NO_TENSION = 1e-7
+
+
+def add_material(space: Space, law: Law, end: int = 0) -> int:
+    k = float(law.stiffness)
+    if isinstance(law, Bilinear):
+        strains = float(law.positive / k), float(-law.negative / k)
+        plastic = space.material("ElasticPP", (1 - law.hardening) * k, *strains)
+        elastic = space.material("Elastic", law.hardening * k * UNEVEN**end)
+        return space.material("Parallel", plastic, elastic)
+    if isinstance(law, Trilinear):
+        return _hysteretic(space, k, law.positive, law.negative, pinching=(1.0, 1.0))
+    pull = _NO_TENSION * law.backbone.yield_force
+    return _hysteretic(space, k, Backbone(pull, pull, 1.0, pull, 2.0), law.backbone, (1.0, 0.0))
+
+
+def add_hinge_section(space: Space, hinge: Hinge, torsion: float, end: int) -> int:
+    """It has unit length, so its strains are the hinge's deformations."""
+    ops, tag = space.ops, space.tag()
+    if len(hinge.directions) == 1:
+        laws = [law.scaled(abs(arm), 1 / abs(arm)) for (arm,), law in hinge.springs]
+        if space.plane:
+            laws = [replace(law, positive=law.negative, negative=law.positive) for law in laws]  # type: ignore[arg-type]
+        materials = [add_material(space, law, end) for law in laws]
+        material = materials[0] if len(laws) == 1 else space.material("Parallel", *materials)
+        ops.section("Uniaxial", tag, material, "Mz" if space.plane else "My")
+        return tag
+    fibres = [(arm[-2:], 1.0, add_material(space, law, end)) for arm, law in hinge.springs]
+    if AXIAL not in hinge.directions:  # Its area also keeps the centroid where it is.
+        stiffness = float(hinge.springs[0].law.stiffness)
+        fibres.append(((0.0, 0.0), 10 * TIE_RATIO, space.material("Elastic", stiffness)))
+    ops.section("Fiber", tag, "-GJ", TIE_RATIO * torsion)
+    for (about_y, about_z), area, material in fibres:
+        ops.fiber(-float(about_z), float(about_y), area, material)
+    return tag
+
+
+def plastic_deformations(space: Space, hinge: Hinge, element: int, point: int) -> np.ndarray:
+    # A fibre section reports the axial term, then z and y; one spring reports itself.
+    order = [0] if len(hinge.directions) == 1 else [(0, 2, 1)[d] for d in hinge.directions]
+    total, force = (
+        np.array(space.ops.eleResponse(element, "section", point, name))[order]
+        for name in ("deformation", "force")
+    )
+    return (total - force / hinge.elastic_stiffness()) * (-1 if space.plane else 1)
+
+
+def _hysteretic(
+    space: Space, k: float, positive: Backbone, negative: Backbone, pinching: tuple[float, float]
+) -> int:
+    points = np.r_[np.fliplr(positive.corners(k)), -np.fliplr(negative.corners(k))]
+    return space.material("Hysteretic", *points.ravel().tolist(), *pinching, 0.0, 0.0, 0.0)

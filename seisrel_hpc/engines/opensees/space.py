@@ -1,0 +1,36 @@
+"""An OpenSees domain in two or three dimensions, and the tags of what is put in it."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+from seisrel_hpc.model.structure import ALL, RY, UX, UZ, Structure
+
+TIE_RATIO = 1e4
+"""A spring that stands for a rigid link is this much stiffer than what it holds."""
+
+
+class Space:
+    """Node ``i`` of the Structure has tag ``i + 1``; other tags are handed out in sequence.
+
+    A plane frame's x and z are OpenSees's X and Y, so its rotations have the opposite sign.
+    """
+
+    def __init__(self, ops: Any, structure: Structure) -> None:
+        self.ops, self.plane = ops, structure.plane
+        self.dofs = (UX, UZ, RY) if self.plane else ALL
+        self._tags = count(len(structure.nodes) + 1)
+        ops.wipe()
+        ops.model("basic", "-ndm", 2 if self.plane else 3, "-ndf", len(self.dofs))
+
+    def tag(self) -> int:
+        return next(self._tags)
+
+    def material(self, kind: str, *arguments: float) -> int:
+        tag = self.tag()
+        self.ops.uniaxialMaterial(kind, tag, *arguments)
+        return tag
+
+    def picked(self, values: Sequence[float]) -> list[float]:
+        """Of a position's three values, or of a node's six."""
+        return [float(values[dof]) for dof in self.dofs if dof < len(values)]

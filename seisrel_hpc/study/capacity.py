@@ -1,0 +1,160 @@
+"""A building's capacity curve from a pushover, with its characteristic points and its mechanism."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrel_hpc.engines.protocol import Engine, Push, Pushed, Status
+from seisrel_hpc.model.modes import modes
+from seisrel_hpc.model.rotations import Rotations
+from seisrel_hpc.model.structure import Structure
+
+PATTERNS = ("modal", "uniform")
+POINTS = ("yield", "mechanism", "peak", "ultimate", "degraded")
+
+YIELDED = 1e-5
+"""A plastic rotation, rad."""
+
+MECHANISM_SLOPE, DEGRADED, SPENT = 0.05, 0.8, 0.2
+"""The first is over the initial slope of the curve, the others over its peak."""
+
+FIRST_STEP, GROWTH, LONGEST_STEP = 5e-6, 0.015, 1e-4
+"""Steps of the roof, over the building's height, grow by this share of the way so far."""
+
+_ENDINGS = {Status.collapsed: "collapse drift", Status.not_converged: "not converged"}
+
+
+class Point(NamedTuple):
+    roof: float
+    shear: float
+    drift: float
+    step: int
+    """The first at which it holds. The values are interpolated from the step before."""
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """Of the building on a fixed base. Arrays run over the steps, from the state under gravity."""
+
+    pushed: Pushed
+    roof: np.ndarray
+    """Along the push, as is ``shear``; on a path that turns, their resultants."""
+    shear: np.ndarray
+    storey_drifts: np.ndarray
+    """(steps + 1, storeys): the largest resultant."""
+    shape: np.ndarray
+    """Of the floors, 1 at the roof. The pattern of forces is this times ``masses``."""
+    masses: np.ndarray
+    points: dict[str, Point]
+    """Those of ``POINTS`` that the push reached."""
+    mechanism: tuple[int, ...]
+    """The storeys, from 0, that take most of the sway once there is a mechanism."""
+    ending: str
+
+    @property
+    def drift(self) -> np.ndarray:
+        return self.storey_drifts.max(axis=1)
+
+
+def capacity(
+    engine: Engine, structure: Structure, pattern: str = "modal", angle: float = 0.0
+) -> Capacity:
+    """A straight push of the roof at ``angle`` (rad) from x towards y, until nothing is left."""
+    height = sum(storey.height for storey in structure.storeys)
+    distances = [FIRST_STEP]
+    while distances[-1] < 1.5 * structure.collapse_drift:
+        step = min(max(FIRST_STEP, GROWTH * distances[-1]), LONGEST_STEP)
+        distances.append(distances[-1] + step * max(1.0, distances[-1] / 0.03))
+    heading = np.round([np.cos(angle), np.sin(angle)], 12)
+    return _capacity(engine, structure, pattern, height * np.outer(distances, heading), heading)
+
+
+def cycled(
+    engine: Engine, structure: Structure, path: np.ndarray, pattern: str = "modal"
+) -> Capacity:
+    """Along (steps, 2) of the roof. Its only points are yield and ultimate."""
+    return _capacity(engine, structure, pattern, path, None)
+
+
+def _capacity(
+    engine: Engine, structure: Structure, pattern: str, path: np.ndarray, heading: np.ndarray | None
+) -> Capacity:
+    structure = structure.on_fixed_base()
+    masses = np.array([structure.nodes[floor].mass[0] for floor in structure.floors])
+    shapes = _shapes(structure, pattern)
+    forces = masses[:, None] * shapes
+    push = Push(forces / forces.sum(axis=0), path, None if heading is None else SPENT)
+    pushed = engine.pushover(structure, push)
+    roof, shear = (
+        np.linalg.norm(values, axis=1) if heading is None else values @ heading
+        for values in (pushed.floors[:, -1], pushed.shear)
+    )
+    drifts = np.linalg.norm(pushed.drift, axis=3).max(axis=2)
+    marks = _hinge_marks(structure, pushed) | ({} if heading is None else _curve_marks(roof, shear))
+    curve = np.c_[roof, shear, drifts.max(axis=1)]
+    found = {name: _first(marks[name], curve) for name in POINTS if name in marks}
+    points = {name: point for name, point in found.items() if point}
+    spent = "lost strength" if len(roof) <= len(path) else "end of the path"
+    return Capacity(
+        pushed=pushed,
+        roof=roof,
+        shear=shear,
+        storey_drifts=drifts,
+        shape=shapes[:, int(heading is not None and abs(heading[1]) > abs(heading[0]))],
+        masses=masses,
+        points=points,
+        mechanism=_mechanism(drifts, points),
+        ending=_ENDINGS.get(pushed.status, spent),
+    )
+
+
+def _shapes(structure: Structure, pattern: str) -> np.ndarray:
+    """(floors, 2). Modes of equal period mix, so each direction takes its share of them all."""
+    if pattern == "uniform":
+        return np.ones((len(structure.floors), 2))
+    found, shapes = modes(structure), []
+    for direction in (0, structure.directions - 1):
+        alike = np.isclose(found.periods, found.dominant_period(direction), rtol=1e-6)
+        shape = found.participation[direction, alike] @ found.floors[alike, :, direction]
+        shapes.append(shape / shape[-1])
+    return np.transpose(shapes)
+
+
+def _hinge_marks(structure: Structure, pushed: Pushed) -> dict[str, np.ndarray]:
+    """Each passes 1 at its point. What yields under gravity alone does not count as first yield."""
+    since = np.linalg.norm(pushed.rotations - pushed.rotations[0], axis=2)
+    used = np.linalg.norm(pushed.rotations / Rotations(structure).ultimate, axis=2)
+    return {
+        "yield": since.max(axis=1, initial=0) / YIELDED,
+        "ultimate": used.max(axis=1, initial=0),
+    }
+
+
+def _curve_marks(roof: np.ndarray, shear: np.ndarray) -> dict[str, np.ndarray]:
+    if len(roof) < 3:
+        return {}
+    steps, peak = np.arange(len(roof)), int(shear.argmax())
+    flat = np.diff(shear) < MECHANISM_SLOPE * shear[1] / roof[1] * np.abs(np.diff(roof))
+    flat &= np.abs(np.diff(roof)) > 0.01 * roof[1]
+    return {
+        "mechanism": np.r_[flat, False].astype(float),
+        "peak": ((steps == peak) & (peak < steps[-1])).astype(float),
+        "degraded": np.where(steps >= peak, (1 - shear / shear[peak]) / (1 - DEGRADED), 0.0),
+    }
+
+
+def _first(mark: np.ndarray, curve: np.ndarray) -> Point | None:
+    if not (mark[1:] >= 1).any():
+        return None
+    step = 1 + int(np.argmax(mark[1:] >= 1))
+    share = max(1 - mark[step - 1], 0.0) / max(mark[step] - mark[step - 1], 1e-300)
+    roof, shear, drift = (curve[step - 1] + share * (curve[step] - curve[step - 1])).tolist()
+    return Point(roof, shear, drift, step)
+
+
+def _mechanism(drifts: np.ndarray, points: dict[str, Point]) -> tuple[int, ...]:
+    if "mechanism" not in points:
+        return ()
+    growth = drifts[-1] - drifts[points["mechanism"].step]
+    return tuple(np.flatnonzero(growth > 0.3 * growth.max()).tolist())
