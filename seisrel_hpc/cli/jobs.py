@@ -3,6 +3,7 @@
 from argparse import Namespace
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 from seisrel_hpc.cli.terminal import duration, print_warnings
 from seisrel_hpc.errors import InputError
@@ -29,16 +30,13 @@ def check(options: Namespace) -> int:
     campaign = prepare(source, options.cases)
     motions = campaign.description["motions"]
     kind = "simulated motions" if motions["simulated"] else "recordings"
+    kind = f"components of {kind}" if motions.get("by_component") else kind
     print(
         f"{options.job} is valid: {len(campaign.plan)} cases, "
         f"on {motions['used']} of {motions['library']} {kind}"
     )
     for row in campaign.description["tables"]["designs"]:
-        print(
-            f"R = {row['radius_m']:g} m: pendulum period {row['pendulum_period_s']:.2f} s; "
-            f"fixed-base periods {row['fixed_base_period_x_s']:.2f} s (x), "
-            f"{row['fixed_base_period_y_s']:.2f} s (y)"
-        )
+        print(_isolated_line(row) if campaign.job.classic else _design_line(row))
     print_warnings(campaign.description["warnings"])
     cost, workers = estimate(campaign), options.workers or available_cores()
     line = f"Estimated time on {workers} cores: {duration(cost.analysis_seconds / workers)}"
@@ -46,6 +44,22 @@ def check(options: Namespace) -> int:
         line += f", and {duration(cost.audit_time(workers))} for the audit"
     print(f"{line}\nEstimated disk: {cost.disk_bytes / 1e6:.0f} MB")
     return 0
+
+
+def _isolated_line(row: dict[str, Any]) -> str:
+    return (
+        f"R = {row['radius_m']:g} m: pendulum period {row['pendulum_period_s']:.2f} s; "
+        f"fixed-base periods {row['fixed_base_period_x_s']:.2f} s (x), "
+        f"{row['fixed_base_period_y_s']:.2f} s (y)"
+    )
+
+
+def _design_line(row: dict[str, Any]) -> str:
+    x, y = row["fixed_base_period_x_s"], row["fixed_base_period_y_s"]
+    period = row["intensity_period_s"]
+    periods = f"periods {x:.2f} s (x), {y:.2f} s (y)" if y else f"period {x:.2f} s"
+    measure = f"Sa at {period:.2f} s" if period else "PGA"
+    return f"{row['design']}: {row['model']}; fixed-base {periods}; intensity {measure}"
 
 
 def load(options: Namespace) -> LoadedJob:

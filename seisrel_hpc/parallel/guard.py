@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from multiprocessing import Pipe
 from pathlib import Path
@@ -54,7 +54,7 @@ class Guard:
         self._recipe = recipe
         self._child: _Child | None = None
 
-    def run(self, tasks: list[int], interrupted: Interrupted) -> Iterator[tuple[int, Any]]:
+    def run(self, tasks: Sequence[Any], interrupted: Interrupted) -> Iterator[tuple[Any, Any]]:
         """Each task in order, with its result or its Casualty. With no tasks, it only starts."""
         left, attempts = deque(tasks), 0
         try:

@@ -4,7 +4,7 @@ import json
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from seisrel_hpc.report import hazard_figures, numbers
+from seisrel_hpc.report import hazard_figures, numbers, sampling_figures
 from seisrel_hpc.report.canvas import embedded
 from seisrel_hpc.report.findings import Findings
 from seisrel_hpc.report.section import Figures
@@ -13,6 +13,10 @@ from seisrel_hpc.report.sections import sections
 _INPUT_FIGURES: Figures = {
     "intensity": ("designs", hazard_figures.intensity),
     "matches": ("records", hazard_figures.matches),
+}
+_SAMPLING_FIGURES: Figures = {
+    "site": ("designs", sampling_figures.site),
+    "matches": ("records", sampling_figures.matches),
 }
 
 
@@ -28,6 +32,7 @@ def render(findings: Findings) -> str:
         "f": numbers.formatted,
         "p": numbers.probability,
         "money": numbers.money,
+        "of": lambda key, table: table[key],
     }
     job = findings.context["job"]
     return environment.get_template("report.html").render(
@@ -36,12 +41,22 @@ def render(findings: Findings) -> str:
         context=findings.context,
         job=job,
         job_json=json.dumps(job, indent=1, ensure_ascii=False),
-        figures=_drawn(_INPUT_FIGURES, findings),
+        figures=_drawn(_input_figures(findings), findings),
         sections=[
             (each, _drawn(each.figures, findings), each.values(findings) if each.values else {})
             for each in sections(findings)
         ],
     )
+
+
+def _input_figures(findings: Findings) -> Figures:
+    if findings.context["classic"]:
+        return _INPUT_FIGURES
+    there = {
+        "site": findings.context["spectra"],
+        "matches": "scale" in findings.tables["records"][0],
+    }
+    return {name: figure for name, figure in _SAMPLING_FIGURES.items() if there[name]}
 
 
 def _drawn(figures: Figures, findings: Findings) -> dict[str, str]:

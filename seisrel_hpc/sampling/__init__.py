@@ -1,1 +1,1 @@
-"""Distributions and Latin hypercubes. Private."""
+"""Distributions, Latin hypercubes, copulas and hunt-and-fill. Private."""

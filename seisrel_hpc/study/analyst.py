@@ -20,19 +20,24 @@ class Analyst:
     engine: str
     timeout: float
 
-    def __call__(self) -> Callable[[int], Outcome]:
+    def __call__(self) -> Callable[[int | tuple[int, float]], Outcome]:
         engine = make_engine(self.engine, self.timeout)
         if self.engine == "native":
             engine.prepare()
         threadpool_limits(1)  # The last digits of a threaded BLAS depend on its number of threads.
-        return lambda row: analyse(engine, self.plan, row)
+
+        def do(task: int | tuple[int, float]) -> Outcome:
+            row, scale = task if isinstance(task, tuple) else (task, None)
+            return analyse(engine, self.plan, row, scale)
+
+        return do
 
 
-def analyse(engine: Engine, plan: Plan, row: int) -> Outcome:
+def analyse(engine: Engine, plan: Plan, row: int, scale: float | None = None) -> Outcome:
     """An exception ends this case as ``error``. A message's first line is its cause."""
     start = time.perf_counter()
     try:
-        case = plan.case(row)
+        case = plan.case(row, scale)
         setting_up = time.perf_counter() - start
         (outcome,) = engine.run([case])
     except (OSError, MemoryError):
@@ -43,4 +48,14 @@ def analyse(engine: Engine, plan: Plan, row: int) -> Outcome:
     if outcome.status == Status.error:  # The engine's own child has died.
         cause, _, log = outcome.message.partition("\n")
         raise Casualty(cause, log)
-    return replace(outcome, seconds=outcome.seconds + setting_up)
+    responses = {name: _padded(v, plan.shapes[name]) for name, v in outcome.responses.items()}
+    return replace(outcome, responses=responses, seconds=outcome.seconds + setting_up)
+
+
+def _padded(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """With NaN for the storeys and directions that only other designs have."""
+    if np.shape(values) == shape:
+        return values
+    padded = np.full(shape, np.nan)
+    padded[tuple(map(slice, values.shape))] = values
+    return padded

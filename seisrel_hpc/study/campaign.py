@@ -38,20 +38,21 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
     job = source.job
     buildings = designs(job, str(source.path))
     try:
-        make_engine(job.analysis.engine, job.analysis.timeout).check(
-            buildings[0].building.structure
-        )
+        engine = make_engine(job.analysis.engine, job.analysis.timeout)
+        for design in buildings:
+            engine.check(design.building.structure)
         prepared = prepare_assessments(job, buildings)
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
     library, left_out = usable_library(job, at2_alone)
     try:
-        pool = candidates(job.motions, library)
-        plan, selections = make_plan(job, buildings, pool.recordings, cut)
+        pool = candidates(job.motions, library, all(design.plane for design in buildings))
+        planned = make_plan(job, buildings, pool, cut)
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
-    description = describe(job, buildings, selections, plan, pool, left_out)
-    campaign = Campaign(source, plan, description | {"at2_alone": at2_alone, "prepared": prepared})
+    description = describe(job, buildings, planned, pool, left_out)
+    description |= {"at2_alone": at2_alone, "prepared": prepared}
+    campaign = Campaign(source, planned.plan, description)
     if campaign.audits or job.analysis.engine == "opensees":
         make_engine("opensees", job.analysis.timeout).prepare()
     return campaign

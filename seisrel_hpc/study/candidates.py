@@ -1,7 +1,9 @@
 """The recordings that pass a job's limits, trimmed as it asks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.motions.library import Library
@@ -22,9 +24,16 @@ class Candidates:
     recordings: list[Recording]
     untrimmed: list[Recording]
     notices: list[str]
+    pairs: list[Recording]
+    """The recordings that the candidates come from, trimmed."""
+    by_component: bool
+    """Whether each horizontal component is a candidate of its own, with itself as x and as y."""
+
+    def recording_of(self, candidates: np.ndarray) -> np.ndarray:
+        return candidates // 2 if self.by_component else candidates
 
 
-def candidates(motions: Motions, library: Library) -> Candidates:
+def candidates(motions: Motions, library: Library, by_component: bool = False) -> Candidates:
     kept, notices = library.recordings, list(library.notices)
     for key, (column, fact) in _FACTS.items():
         if (limit := getattr(motions, key)) is None:
@@ -45,6 +54,20 @@ def candidates(motions: Motions, library: Library) -> Candidates:
                 f"motions.{key} = {list(limit)} leaves none of {len(known)} recordings; widen it "
                 "(`seisrel records list` shows the library)"
             )
-    return Candidates(
-        [trimmed(r, motions.trim) for r in kept] if motions.trim else kept, kept, notices
-    )
+    pairs = [trimmed(r, motions.trim) for r in kept] if motions.trim else kept
+    if by_component:
+        return Candidates(_components(pairs), _components(kept), notices, pairs, True)
+    return Candidates(pairs, kept, notices, pairs, False)
+
+
+def _components(recordings: list[Recording]) -> list[Recording]:
+    return [
+        replace(recording, name=f"{recording.name} ({label})", x=trace, y=trace)
+        for recording in recordings
+        for label, trace in zip(_labels(recording), (recording.x, recording.y), strict=True)
+    ]
+
+
+def _labels(recording: Recording) -> tuple[str, str]:
+    first, second = recording.x.component, recording.y.component
+    return (first, second) if first and second and first != second else ("x", "y")

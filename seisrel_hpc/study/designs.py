@@ -1,56 +1,152 @@
-"""A job's buildings, one for each radius, each with the distribution of its intensity."""
+"""A job's buildings, each with its intensity measure and the hazard in that measure."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from math import isclose
 
 from seisrel_hpc.buildings.building import Building
-from seisrel_hpc.buildings.parameters import pendulum_period
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard.curves import HazardCurve
 from seisrel_hpc.hazard.intensity import IntensityFit
+from seisrel_hpc.hazard.measure import PERIOD_TOLERANCE, Measure
+from seisrel_hpc.study import building_schema as schema
 from seisrel_hpc.study.frames import designed
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.site import SiteHazard, read_site
+from seisrel_hpc.study.variants import Variant
 
 MOST_MEMBERS = 3000
+MOST_DESIGNS = 1000
+
+
+@dataclass(frozen=True)
+class Member:
+    """One of the designs that a variant gives."""
+
+    options: dict[str, str]
+    """Its place among them, by axis; empty if it is the only one."""
+    radius: float | None
+    building: Building
 
 
 @dataclass(frozen=True)
 class Design:
-    radius: float
-    period: float
-    """The pendulum's, 2π√(R/g)."""
+    name: str
+    options: dict[str, str]
+    """By axis."""
+    table: schema.Building
+    isolators: schema.Isolators | None
+    radius: float | None
     building: Building
-    site: SiteHazard
-    intensity: IntensityFit
-    """Of Sa at ``period``, in m/s²."""
+    measure: Measure
+    site: SiteHazard | None
     curve: HazardCurve | None
-    """The one that it was fitted to, if not the code's spectra."""
+    """The measure's, if the site has curves."""
+    intensity: IntensityFit | None
+    """Of the measure's largest value in the reference period, in m/s², if the job samples that."""
+
+    @property
+    def plane(self) -> bool:
+        return self.table.is_plane
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """Along x and, in 3D, y. On bearings they are the pendulum's, 2π√(R/g)."""
+        return _periods(self.building)[: 1 if self.plane else 2]
+
+    @property
+    def period(self) -> float:
+        """Of the intensity measure; 0 for the PGA."""
+        return self.measure.period or 0.0
+
+    @property
+    def longest_matched(self) -> float:
+        """The end of the range of periods over which NTC §3.2.3.6 has records match a spectrum."""
+        first = max(self.periods)
+        return 1.2 * first if self.isolators else max(2.0, 2 * first)
+
+    def likeness(self, other: "Design") -> int:
+        return len(self.options.items() & other.options.items())
 
 
 def designs(job: Job, origin: str) -> list[Design]:
-    """In order of radius."""
-    if (members := member_counts(job))[0] + members[1] > MOST_MEMBERS:
-        raise InputError(
-            f"{origin}: building has {sum(members)} members, over the limit of {MOST_MEMBERS}; "
-            "use fewer storeys or bays"
-        )
+    """Variant by variant, and in each by rising radius."""
+    found: list[Design] = []
     try:
-        site = read_site(job.site)
-        return [_design(job, site, radius) for radius in sorted(job.isolators.radius)]
+        site = read_site(job.site) if job.site else None
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
+    for variant in job.combinations:
+        try:
+            _refuse_too_large(variant)
+            for member in _members(job, variant, site):
+                found.append(_design(job, variant, member, site, found))
+        except InputError as error:
+            which = ", ".join(f"{axis}.{name}" for axis, name in variant.options.items())
+            raise InputError(f"{origin}: {which and f'variants.{which}: '}{error}") from None
+        if len(found) > MOST_DESIGNS:
+            raise InputError(f"{origin}: variants give over {MOST_DESIGNS} designs; use fewer")
+    if len({design.name for design in found}) < len(found):
+        raise InputError(f"{origin}: variants give two designs one name; rename an option")
+    return found
 
 
-def member_counts(job: Job) -> tuple[int, int]:
+def _members(job: Job, variant: Variant, site: SiteHazard | None) -> Iterator[Member]:
+    table, isolators = variant.building, variant.isolators
+    radii: list[float | None] = [*sorted(isolators.radius)] if isolators else [None]
+    for radius in radii:
+        named = radius and (len(radii) > 1 or not variant.options)
+        options = {"isolators.radius": f"R = {radius:g} m"} if named else {}
+        building = designed(table, isolators, radius, site, job.analysis.collapse_drift)
+        yield Member(options, radius, building)
+
+
+def _design(
+    job: Job, variant: Variant, member: Member, site: SiteHazard | None, earlier: list[Design]
+) -> Design:
+    options = variant.options | member.options
+    measure = _measure(job, member.building, earlier)
+    curve = site.curve(measure, member.radius if job.classic else None) if site else None
+    return Design(
+        name=", ".join(options.values()) or "fixed base",
+        options=options,
+        table=variant.building,
+        isolators=variant.isolators,
+        radius=member.radius,
+        building=member.building,
+        measure=measure,
+        site=site,
+        curve=curve,
+        intensity=site.intensity(measure, curve) if site and job.sampling.by_distribution else None,
+    )
+
+
+def _measure(job: Job, building: Building, earlier: list[Design]) -> Measure:
+    """Designs whose periods all but agree share one, and so are given the same motions."""
+    sampling = job.sampling
+    if sampling.measure == "PGA":
+        return Measure("PGA")
+    period = sampling.period or max(_periods(building))
+    if not job.classic and sampling.scheme != "cloud":
+        near = (d.period for d in earlier if isclose(d.period, period, rel_tol=PERIOD_TOLERANCE))
+        period = next(near, period)
+    return Measure("SA", period, sampling.damping)
+
+
+def _periods(building: Building) -> tuple[float, ...]:
+    return (building.isolators.period,) * 2 if building.isolators else tuple(building.periods)
+
+
+def _member_counts(building: schema.Building, isolated: bool) -> tuple[int, int]:
     """Columns and beams."""
-    building = job.building
     x, y, storeys = len(building.bays_x), len(building.bays_y or ()), len(building.storey_heights)
     columns = (x + 1) * (y + 1) * (storeys + bool(building.substructure))
-    return columns, (x * (y + 1) + y * (x + 1)) * (storeys + 1)
+    return columns, (x * (y + 1) + y * (x + 1)) * (storeys + isolated)
 
 
-def _design(job: Job, site: SiteHazard, radius: float) -> Design:
-    period = pendulum_period(radius)
-    intensity = site.intensity(radius, period, job.sampling.damping)
-    building = designed(job.building, job.isolators, radius, site, job.analysis.collapse_drift)
-    return Design(radius, period, building, site, *intensity)
+def _refuse_too_large(variant: Variant) -> None:
+    if (members := sum(_member_counts(variant.building, bool(variant.isolators)))) > MOST_MEMBERS:
+        raise InputError(
+            f"building has {members} members, over the limit of {MOST_MEMBERS}; use fewer storeys "
+            "or bays"
+        )

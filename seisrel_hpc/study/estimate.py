@@ -5,11 +5,14 @@ from math import ceil, prod
 
 import numpy as np
 
+from seisrel_hpc.study.analyst import analyse
 from seisrel_hpc.study.campaign import Campaign
 from seisrel_hpc.study.engines import make_engine
+from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.storage import columns
 
-TRIAL_CASES = 8
+TRIAL_CASES, TRIAL_DESIGNS, HUNTED_IN_TRIAL = 8, 4, 5
 OPENSEES_TRIAL_STEPS = 200
 REPORT_BYTES = 3e6
 
@@ -29,35 +32,51 @@ class Estimate:
 
 
 def estimate(campaign: Campaign) -> Estimate:
-    plan, steps = campaign.plan, campaign.plan.steps()
-    native = campaign.job.analysis.engine == "native"
-    opensees = _opensees_step(campaign) if campaign.audits or not native else 0.0
+    job, plan, steps = campaign.job, campaign.plan, campaign.plan.steps()
+    trial, native = _with_levels(plan), job.analysis.engine == "native"
+    opensees = _opensees_step(job, trial) if campaign.audits or not native else 0.0
     values = sum(8 * prod(column.shape) for column in columns(plan))
     inputs = sum(column.itemsize for column in plan.columns.values())
     return Estimate(
         cases=len(plan),
         audits=campaign.audits,
-        analysis_seconds=(_native_step(campaign) if native else opensees) * steps.sum(),
+        analysis_seconds=(_native_step(job, trial) if native else opensees) * steps.sum(),
         seconds_an_audit=opensees * steps.mean(),
         disk_bytes=REPORT_BYTES + len(plan) * (4 * values + 2 * inputs),
     )
 
 
-def _native_step(campaign: Campaign) -> float:
-    plan = campaign.plan
-    engine = make_engine("native", campaign.job.analysis.timeout)
+def _with_levels(plan: Plan) -> Plan:
+    """An IDA's levels are not known yet, so the trial takes those of the hunt."""
+    if not (hunt := plan.hunt):
+        return plan
+    levels = [hunt.hunting_level(run % HUNTED_IN_TRIAL) for run in range(hunt.runs)]
+    return plan.scaled(np.resize(levels, len(plan)) / plan.columns["recorded_sa"])
+
+
+def _native_step(job: Job, plan: Plan) -> float:
+    engine = make_engine("native", job.analysis.timeout)
     engine.prepare()
-    rows = np.flatnonzero(plan.columns["design"] == plan.columns["design"][0])
-    rows = rows[((np.arange(TRIAL_CASES) + 0.5) * len(rows) / TRIAL_CASES).astype(int)]
-    # The first case also condenses the frame, which a campaign does once.
-    _, *outcomes = engine.run(plan.case(row) for row in (rows[0], *rows))
-    return sum(outcome.seconds for outcome in outcomes) / plan.steps()[rows].sum()
+    present = np.unique(plan.columns["design"])
+    tried = present[:1] if job.classic else np.unique(_evenly(present, TRIAL_DESIGNS))
+    seconds = steps = 0.0
+    for design in tried:
+        rows = _evenly(np.flatnonzero(plan.columns["design"] == design), TRIAL_CASES // len(tried))
+        # The first case also condenses the frame, which a campaign does once.
+        _, *outcomes = (analyse(engine, plan, row) for row in (rows[0], *rows))
+        seconds += sum(outcome.seconds for outcome in outcomes)
+        steps += plan.steps()[rows].sum()
+    return seconds / steps
 
 
-def _opensees_step(campaign: Campaign) -> float:
-    case = campaign.plan.case(len(campaign.plan) // 2)
+def _evenly(values: np.ndarray, count: int) -> np.ndarray:
+    return values[((np.arange(count) + 0.5) * len(values) / count).astype(int)]
+
+
+def _opensees_step(job: Job, plan: Plan) -> float:
+    case = plan.case(len(plan) // 2)
     start = int(np.abs(case.ground).max(axis=1).argmax())
     ground = np.vstack([np.zeros(3), case.ground[start:][:OPENSEES_TRIAL_STEPS]])
-    engine = make_engine("opensees", campaign.job.analysis.timeout)
+    engine = make_engine("opensees", job.analysis.timeout)
     (outcome,) = engine.run([replace(case, ground=ground)])
     return outcome.seconds / len(ground)

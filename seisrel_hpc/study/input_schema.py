@@ -64,8 +64,13 @@ class Site(Table):
     @property
     def code_range(self) -> tuple[float, float]:
         """The return periods between which the code's spectrum is known."""
-        periods = [h.return_period for h in self.hazard] if self.hazard else list(RETURN_PERIODS)
-        return min(periods), max(periods)
+        return self.code_periods[0], self.code_periods[-1]
+
+    @property
+    def code_periods(self) -> list[float]:
+        """The return periods at which it is given, rising."""
+        given = [level.return_period for level in self.hazard or ()]
+        return sorted(given or map(float, RETURN_PERIODS))
 
     @property
     def fitted_periods(self) -> list[float]:
@@ -136,6 +141,7 @@ class Site(Table):
 class Motions(Table):
     records: Text | None = None
     scale: Flag = False
+    scale_to: Annotated[str, one_of("pga")] | None = None
     allow_missing_vertical: Flag = False
     simulated: Annotated[int, whole(1, 3000)] = 300
     selection: Annotated[str, one_of("intensity", "code_spectrum", "conditional_spectrum")] = (
@@ -155,8 +161,9 @@ class Motions(Table):
         by_shape = self.selection != "intensity"
         if by_shape and not self.scale:
             raise KeyProblem("selection", f'= "{self.selection}" needs motions.scale = true')
-        if self.scale_limits and not self.scale:
-            raise KeyProblem("scale_limits", "needs motions.scale = true; set it, or remove this")
+        for key in ("scale_limits", "scale_to"):
+            if getattr(self, key) and not self.scale:
+                raise KeyProblem(key, "needs motions.scale = true; set it, or remove this")
         if self.scale_limits and not self.scale_limits[0] <= 1 <= self.scale_limits[1]:
             raise KeyProblem("scale_limits", f"= {list(self.scale_limits)} must include 1")
         if self.period_range and not by_shape:

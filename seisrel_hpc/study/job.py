@@ -81,8 +81,10 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
 def simulation_part(job: Job) -> dict[str, Any]:
     """Every setting that a stored analysis depends on, by dotted key."""
-    settings = _flat(job.model_dump(mode="json", exclude=set(_REDUCTION)))
-    if job.site.curves:
+    settings = _flat(job.model_dump(mode="json", exclude={*_REDUCTION, "variants"}))
+    if job.variants:  # As lists, since their order is that of the designs.
+        settings["variants"] = [[axis, *map(list, o.items())] for axis, o in job.variants.items()]
+    if job.site and job.site.curves:
         settings["site.curves"] = sorted(file.sha256 for file in job.site.curves)
     ignored = (*_NEITHER, *(f"{key}.path" for key in _FILES))
     return {key: value for key, value in settings.items() if key not in ignored}

@@ -32,6 +32,7 @@ def limit_state_costs(cost: Cost) -> np.ndarray:
 
 def life_cycle_cost(job: Job, cost: Cost, assessment: Assessed, bearings: int) -> list[Row]:
     """One row for each code. What depends on the bearings is infinite if no plan radius will do."""
+    assert job.site
     years, discount = job.site.reference_period, cost.discount_rate
     area = job.building.floor_area
     construction = cost.construction * area * assessment.drift.shape[1]

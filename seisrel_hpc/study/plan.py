@@ -1,37 +1,77 @@
 """The table of cases, with all that a worker needs to build any of them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from seisrel_hpc.engines.protocol import Case
+from seisrel_hpc.engines.protocol import Case, response_shapes
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.motions.traces import Recording
+from seisrel_hpc.sampling.hunt_and_fill import HuntAndFill
 
 
 @dataclass(frozen=True)
 class Plan:
     structures: list[Structure]
-    """One for each design."""
+    """One for each design, with its nominal values."""
     recordings: dict[int, Recording]
     """Those that the cases use, by their index in the library."""
     columns: dict[str, np.ndarray]
     time_step: float
     free_vibration: float
+    shaken: np.ndarray
+    """(designs, 3): whether each takes the ground's motion along x, y and z."""
+    uncut: int
+    """The number of cases before ``--cases``."""
+    as_built: dict[int, Callable[[int], Structure]] = field(default_factory=dict)
+    """For each design with random variables, its structure in a ``sample``."""
+    hunt: HuntAndFill | None = None
+    """In an IDA. Each trace is then so many rows on end, whose levels the workers choose."""
 
     def __len__(self) -> int:
         return len(self.columns["design"])
 
-    def case(self, row: int) -> Case:
-        structure = self.structures[self.columns["design"][row]]
-        recording = self.recordings[self.columns["record"][row]]
-        ground = self.columns["scale"][row] * recording.sampled(self.time_step, self.free_vibration)
-        if "angle" in self.columns:  # Of the first horizontal component, from x towards y.
-            cos, sin = np.cos(angle := self.columns["angle"][row]), np.sin(angle)
-            x, y = ground[:, :2].T
-            ground[:, 0], ground[:, 1] = cos * x - sin * y, sin * x + cos * y
-        friction = float(self.columns["friction"][row])
-        return Case(structure.with_friction(friction), ground, self.time_step)
+    @property
+    def rows_a_task(self) -> int:
+        return self.hunt.runs if self.hunt else 1
+
+    @cached_property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """Of each response, the largest over the designs."""
+        shapes: dict[str, tuple[int, ...]] = {}
+        for structure in self.structures:
+            for name, shape in response_shapes(structure).items():
+                shapes[name] = tuple(map(max, shape, shapes.get(name, shape)))
+        return shapes
+
+    def case(self, row: int, scale: float | None = None) -> Case:
+        """``scale`` stands in for the column of that name, which an IDA lacks."""
+        design = self.columns["design"][row]
+        structure = self.structures[design]
+        if design in self.as_built:
+            structure = self.as_built[design](int(self.columns["sample"][row]))
+        if structure.bearings:
+            structure = structure.with_friction(float(self.columns["friction"][row]))
+        return Case(structure, self.ground(row, scale), self.time_step)
+
+    def ground(self, row: int, scale: float | None = None) -> np.ndarray:
+        """(steps + 1, 3), along the building's axes."""
+        case = {name: values[row] for name, values in self.columns.items()}
+        motion = self.recordings[case["record"]].sampled(self.time_step, self.free_vibration)
+        turn = bool(case.get("swapped")), case.get("angle", 0.0)
+        if "scale_x" in case:
+            ground = oriented(motion, *turn) * [case["scale_x"], case["scale_y"], case["scale"]]
+        else:
+            ground = oriented((case["scale"] if scale is None else scale) * motion, *turn)
+        ground[:, ~self.shaken[case["design"]]] = 0.0
+        return ground
+
+    def scaled(self, scales: np.ndarray) -> Self:
+        """An IDA as a plain table of cases, with these factors."""
+        return replace(self, columns=self.columns | {"scale": scales}, hunt=None)
 
     def steps(self) -> np.ndarray:
         """For each case."""
@@ -41,4 +81,20 @@ class Plan:
         return lengths[self.columns["record"]]
 
 
-COLUMN_UNITS = {"radius": "m", "target_sa": "m/s2", "sa": "m/s2", "angle": "rad"}
+def oriented(motion: np.ndarray, swapped: bool, angle: float) -> np.ndarray:
+    """In place. ``angle`` is that of the first horizontal component, from x towards y."""
+    if swapped:
+        motion[:, :2] = motion[:, [1, 0]]
+    if angle:
+        cos, sin = np.cos(angle), np.sin(angle)
+        x, y = motion[:, :2].T
+        motion[:, 0], motion[:, 1] = cos * x - sin * y, sin * x + cos * y
+    return motion
+
+
+COLUMN_UNITS = {"radius": "m", "angle": "rad", "return_period": "years"} | dict.fromkeys(
+    ("target_sa", "sa", "sa_x", "sa_y", "recorded_sa"), "m/s2"
+)
+
+CHOSEN_IN_IDA = ("target_sa", "sa", "scale")
+"""Columns that an IDA's plan lacks. Its workers store them with each row."""

@@ -1,17 +1,26 @@
 """Sampling a job into its plan: a pure function of the job, its records and its seed."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.motions.traces import Recording
+from seisrel_hpc.sampling.copula import independent_rows, stratified_rows
 from seisrel_hpc.sampling.distributions import Uniform
+from seisrel_hpc.sampling.hunt_and_fill import HuntAndFill
 from seisrel_hpc.sampling.hypercube import latin_hypercube
+from seisrel_hpc.study.candidates import Candidates
+from seisrel_hpc.study.cases import Draws, Tabulator, joined
 from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.ordinates import Ordinates
 from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.study.sampling_schema import MOST_CASES
 from seisrel_hpc.study.schema import Job
-from seisrel_hpc.study.selecting import Selection, select
+from seisrel_hpc.study.schemes import Columns, Sampler, Suite, sample_blocks
+from seisrel_hpc.study.selecting import event_quota
+from seisrel_hpc.study.uncertainty import variations
+from seisrel_hpc.units import G
 
 MOST_STEPS = 5_000_000
 
@@ -25,76 +34,144 @@ class Stream(IntEnum):
     BOOTSTRAP = 4
     ANGLE = 5
     SPECTRA = 6
+    VARIABLES = 7
+    RATIO = 8
 
 
 def random_stream(job: Job, stream: Stream) -> np.random.Generator:
     return np.random.default_rng([job.seed, stream])
 
 
-def make_plan(
-    job: Job, designs: list[Design], library: list[Recording], cut: int | None
-) -> tuple[Plan, list[Selection]]:
-    """Rows run through the radii, then the intensities, then the frictions, each rising.
+@dataclass(frozen=True)
+class Planned:
+    """A plan, and how it came about."""
 
-    A Monte Carlo plan runs through its samples, then the radii, so that more samples only add rows.
+    plan: Plan
+    suites: list[Suite]
+    draws: Draws
+
+
+def make_plan(job: Job, designs: list[Design], pool: Candidates, cut: int | None) -> Planned:
+    """Rows run through the designs, then the samples, then the frictions or a trace's runs.
+
+    A Monte Carlo plan runs through its samples, then the designs, so that more only add rows.
     """
-    sampling = job.sampling
-    unit = _unit_sample(job)
-    frictions = Uniform(job.isolators.friction.low, job.isolators.friction.high).quantile(
-        unit[:, 1]
+    quota, analysis = event_quota(job, pool.recordings), job.analysis
+    blocks = sample_blocks(job, quota)
+    _refuse_too_many(job, designs, sum(blocks))
+    draws, ordinates = _draws(job, blocks), Ordinates(pool, job.sampling.damping)
+    as_built = variations(job.uncertainty, designs, draws.variables) if job.uncertainty else {}
+    random = random_stream(job, Stream.SPECTRA)
+    sampler = Sampler(job, designs, ordinates, quota, draws.intensity, random)
+    tabulator = Tabulator(sampler, draws)
+    by_direction = [p for design in designs for p in design.periods if tabulator.by_direction]
+    ordinates.prefetch([*(design.period for design in designs), *by_direction])
+    suites = sampler.suites()
+    samples = {index: suite.samples for suite in suites for index in suite.designs}
+    tables = [tabulator.rows(d, samples[k], as_built.get(k)) for k, d in enumerate(designs)]
+    whole = _in_order(job, tables)
+    columns = _cut(job, whole, cut)
+    columns["recording"] = pool.recording_of(columns["record"])
+    columns["record_name"] = np.array([r.name.encode() for r in pool.recordings])[columns["record"]]
+    plan = Plan(
+        structures=[design.building.structure for design in designs],
+        recordings={int(index): pool.recordings[index] for index in np.unique(columns["record"])},
+        columns=columns,
+        time_step=analysis.time_step,
+        free_vibration=analysis.free_vibration,
+        shaken=np.array([(True, not d.plane, bool(d.isolators)) for d in designs]),
+        uncut=len(whole["design"]),
+        as_built=dict(as_built),
+        hunt=_hunt(job),
     )
-    repeats = job.frictions_per_intensity
-    frictions = np.tile(np.sort(frictions), sampling.samples) if repeats > 1 else frictions
-    selections = select(job, designs, library, unit[:, 0], random_stream(job, Stream.SPECTRA))
-
-    def spread(values: list[np.ndarray]) -> np.ndarray:
-        return np.repeat(np.concatenate(values), repeats)
-
-    design = np.repeat(np.arange(len(designs)), len(frictions))
-    columns = {
-        "design": design,
-        "radius": np.array([d.radius for d in designs])[design],
-        "friction": np.tile(frictions, len(designs)),
-        "target_sa": spread([s.targets for s in selections]),
-        "sa": spread([s.recorded * s.scales for s in selections]),
-        "scale": spread([s.scales for s in selections]),
-        "record": spread([s.records for s in selections]),
-    }
-    columns["record_name"] = np.array([r.name.encode() for r in library])[columns["record"]]
-    if job.motions.angle:
-        columns["angle"] = spread([np.radians(angles(job))] * len(designs))
-    if sampling.extensible:
-        by_sample = np.arange(len(design)).reshape(len(designs), -1).T.ravel()
-        columns = {name: values[by_sample] for name, values in columns.items()}
-    if cut is not None and cut < len(design):
-        rows = np.sort(random_stream(job, Stream.CUT).permutation(len(design))[:cut])
-        columns = {name: values[rows] for name, values in columns.items()}
-    used = {int(index): library[index] for index in np.unique(columns["record"])}
-    analysis = job.analysis
-    structures = [d.building.structure for d in designs]
-    plan = Plan(structures, used, columns, analysis.time_step, analysis.free_vibration)
     if (longest := plan.steps().max()) > MOST_STEPS:
         raise InputError(
             f"analysis.time_step = {analysis.time_step:g} gives {longest:,} steps in one case, "
             f"over the limit of {MOST_STEPS:,}; lengthen it, or shorten the longest record"
         )
-    return plan, selections
+    return Planned(plan, suites, draws)
 
 
-def _unit_sample(job: Job) -> np.ndarray:
-    """(samples, 2): the probabilities of the intensity and of the friction."""
-    sampling, random = job.sampling, random_stream(job, Stream.SAMPLE)
+def _refuse_too_many(job: Job, designs: list[Design], samples: int) -> None:
+    sampling, check = job.sampling, job.sampling.check
+    cases = samples * sum(
+        sampling.runs or job.frictions_per_intensity(d.isolators) for d in designs
+    )
+    if check:
+        cases += len(check.points) * check.samples * sum(not design.plane for design in designs)
+    if cases > MOST_CASES:
+        raise InputError(
+            f"sampling gives {cases:,} cases on {len(designs)} designs, over the limit of "
+            f"{MOST_CASES:,}; lower sampling.samples, or use fewer designs"
+        )
+
+
+def _in_order(job: Job, tables: list[Columns]) -> Columns:
+    design = np.repeat(np.arange(len(tables)), [len(table["record"]) for table in tables])
+    columns = {"design": design} | joined(tables)
+    if not job.sampling.extensible:
+        return columns
+    by_sample = np.arange(len(design)).reshape(len(tables), -1).T.ravel()
+    return {name: values[by_sample] for name, values in columns.items()}
+
+
+def _cut(job: Job, columns: Columns, cut: int | None) -> Columns:
+    """An IDA is cut to whole traces."""
+    count, runs = len(columns["design"]), job.sampling.runs or 1
+    if cut is None or cut >= count:
+        return dict(columns)
+    if cut < runs:
+        raise InputError(f"--cases {cut} is less than one trace of {runs} runs; raise it")
+    kept = np.sort(random_stream(job, Stream.CUT).permutation(count // runs)[: cut // runs])
+    rows = (runs * kept[:, None] + np.arange(runs)).ravel()
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def _hunt(job: Job) -> HuntAndFill | None:
+    sampling = job.sampling
+    if sampling.runs and sampling.step_g and sampling.resolution:
+        return HuntAndFill(sampling.runs, G * sampling.step_g, sampling.resolution)
+    return None
+
+
+def _draws(job: Job, blocks: list[int]) -> Draws:
+    """Each kind has its own stream, so that adding one changes no other column."""
+    sampling, check = job.sampling, job.sampling.check
+    checked = blocks + ([check.samples] * len(check.points) if check else [])
+    random = random_stream(job, Stream.SAMPLE)
     if sampling.extensible:
-        return random.random((sampling.samples, 2))
-    return latin_hypercube(sampling.samples, 2, sampling.midpoints, random)
-
-
-def angles(job: Job) -> np.ndarray:
-    """Degrees, for each sample. They have their own stream, and so change no other column."""
-    given, count = job.motions.angle or (0.0,), job.sampling.samples
-    random = random_stream(job, Stream.ANGLE)
-    if job.sampling.extensible:
-        unit = random.random(count)
+        intensity, friction = random.random((blocks[0], 2)).T
+    elif sampling.by_distribution:
+        intensity, friction = latin_hypercube(blocks[0], 2, sampling.midpoints, random).T
     else:
-        unit = random.permutation(latin_hypercube(count, 1, job.sampling.midpoints, random)[:, 0])
-    return Uniform(given[0], given[-1]).quantile(unit)
+        intensity, friction = np.empty(0), _shuffled_strata(job, checked, Stream.SAMPLE)
+    given, ratio = job.motions.angle or (0.0,), sampling.component_ratio or 1.0
+    return Draws(
+        intensity,
+        friction,
+        _variables(job, checked),
+        Uniform(given[0], given[-1]).quantile(_shuffled_strata(job, blocks, Stream.ANGLE)),
+        ratio ** (2 * _shuffled_strata(job, blocks, Stream.RATIO) - 1),
+    )
+
+
+def _shuffled_strata(job: Job, blocks: list[int], stream: Stream) -> np.ndarray:
+    """Probabilities, one in each stratum of each block; in Monte Carlo, independent ones."""
+    sampling, random = job.sampling, random_stream(job, stream)
+    if sampling.extensible:
+        return random.random(sum(blocks))
+    return np.concatenate(
+        [
+            random.permutation(latin_hypercube(n, 1, sampling.midpoints, random)[:, 0])
+            for n in blocks
+        ]
+    )
+
+
+def _variables(job: Job, blocks: list[int]) -> np.ndarray:
+    if not job.uncertainty:
+        return np.empty((sum(blocks), 0))
+    matrix, random = job.uncertainty.matrix, random_stream(job, Stream.VARIABLES)
+    if job.sampling.extensible:
+        return independent_rows(sum(blocks), matrix, random)
+    return np.vstack([stratified_rows(n, matrix, job.sampling.midpoints, random) for n in blocks])

@@ -1,5 +1,6 @@
 """The recordings that a job may choose from."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from seisrel_hpc.errors import InputError
@@ -14,16 +15,22 @@ SIMULATED = (
 )
 
 
-def usable_library(job: Job, at2_alone: bool) -> tuple[Library, int]:
-    """The library, and the number of recordings left out for want of a vertical."""
+def _library(job: Job, at2_alone: bool) -> Library:
     if job.motions.records is None:
-        return Library(simulated_library(job.motions.simulated, job.seed), [SIMULATED]), 0
+        notice = SIMULATED if job.isolated else SIMULATED.replace("isolators", "tall frames")
+        return Library(simulated_library(job.motions.simulated, job.seed), [notice])
     if not job.motions.records.strip():
         raise InputError(
             'motions.records = "" must name a folder; leave it out to simulate motions'
         )
-    folder = Path(job.motions.records).expanduser()
-    library = read_library(folder, at2_alone=at2_alone)
+    return read_library(Path(job.motions.records).expanduser(), at2_alone=at2_alone)
+
+
+def usable_library(job: Job, at2_alone: bool) -> tuple[Library, int]:
+    """The library, and the number of recordings left out for want of a vertical."""
+    library = _library(job, at2_alone)
+    if not job.isolated:
+        return Library([replace(r, z=None) for r in library.recordings], library.notices), 0
     whole = [recording for recording in library.recordings if recording.z]
     total, missing = len(library.recordings), len(library.recordings) - len(whole)
     if not missing:
@@ -32,6 +39,7 @@ def usable_library(job: Job, at2_alone: bool) -> tuple[Library, int]:
         notice = f"{missing} of {total} recordings have no vertical, and run with none."
         return Library(library.recordings, [*library.notices, notice]), 0
     if not whole:
+        folder = Path(job.motions.records or "").expanduser()
         raise InputError(
             f"{folder}: none of its {total} recordings has a vertical component; add the vertical "
             "files, or set motions.allow_missing_vertical = true"

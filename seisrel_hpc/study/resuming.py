@@ -16,8 +16,10 @@ from seisrel_hpc.study.campaign import Campaign
 from seisrel_hpc.study.fields import shown
 from seisrel_hpc.study.job import fingerprints, simulation_part
 from seisrel_hpc.study.plan import COLUMN_UNITS, Plan
+from seisrel_hpc.study.sampling_schema import MOST_CASES
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.storage import STATUSES, audit_store, columns, stored_job
+from seisrel_hpc.study.tracing import from_first
 
 FAILURES = (Status.not_converged, Status.timed_out, Status.error)
 _PACKAGES = ("numpy", "scipy", "numba", "openseespy", "mpi4py", "h5py", "dask")
@@ -30,7 +32,9 @@ def refuse_other_job(store: Store, job: Job) -> None:
     stored = stored_job(store)
     old, new = simulation_part(stored), simulation_part(job)
     changed = [key for key in old | new if old.get(key) != new.get(key)]
-    if job.sampling.extensible and job.sampling.samples > stored.sampling.samples:
+    if job.sampling.extensible and (job.sampling.samples or 0) > (
+        stored.sampling.samples or MOST_CASES
+    ):
         changed.remove("sampling.samples")
     if changed:
         key = changed[0]
@@ -55,7 +59,7 @@ def begin_run(store: Store, campaign: Campaign, workers: int, retry: bool = Fals
         store.create(len(plan), columns(plan), STATUSES, inputs, provenance | {"runs": [run]})
         return []
     stored = _matching_rows(store, campaign)
-    notices = _forget_failures(store) if retry else []
+    notices = _forget_failures(store, plan.rows_a_task) if retry else []
     run["resumed_cases"] = int(np.count_nonzero(store.status()))
     provenance["runs"] = [*store.provenance()["runs"], run]
     if stored == len(plan):
@@ -103,23 +107,34 @@ def _matching_rows(store: Store, campaign: Campaign) -> int:
         raise _other_job(store, "it used other records, or their files have changed")
     with store.open() as file:
         for name, column in plan.columns.items():
+            if name == "recording" and name not in file["cases"]:  # An earlier release's store.
+                continue
             kept, values = file["cases"][name][:], column[:stored]
             # Another processor may round a spectrum differently in the last digits.
-            near = values.dtype.kind == "f" and np.allclose(kept, values, rtol=1e-9, atol=0)
+            near = values.dtype.kind == "f" and np.allclose(kept, values, 1e-9, 0, equal_nan=True)
             if not near and not np.array_equal(kept, values):
                 raise _other_job(store, f"its cases differ in {name}")
     return stored
 
 
-def _forget_failures(store: Store) -> list[str]:
-    notices = []
+def _forget_failures(store: Store, runs: int) -> list[str]:
+    """In an IDA, the rest of a trace goes with its failed run, and so do their audits."""
+    notices, stale = [], np.zeros(0, int)
     for kept, what in ((store, "cases"), (audit_store(store), "audits")):
         if kept.exists():
             notices += kept.consolidate()
-            if len(rows := np.flatnonzero(np.isin(kept.status(), FAILURES))):
-                kept.forget(rows)
+            status = kept.status()
+            if count := np.count_nonzero(failed := np.isin(status, FAILURES)):
                 logs.clear(kept.folder)
-                notices.append(f"Retrying {len(rows)} failed {what}.")
+                notices.append(f"Retrying {count} failed {what}.")
+            if kept is store:
+                failed = from_first(failed, runs)
+                stale = np.flatnonzero(failed)
+            failed[stale[stale < len(failed)]] = True
+            if len(rows := np.flatnonzero(failed & (status != Status.pending))):
+                kept.forget(rows)
+            if kept is store and len(rows) > count:
+                notices.append(f"{len(rows) - count} later runs of their traces are run again.")
     return notices or ["Nothing has failed, so there is nothing to retry."]
 
 

@@ -13,7 +13,7 @@ from seisrel_hpc.store import lock
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.store.writers import check_driver
 from seisrel_hpc.study import audit, resuming, storage
-from seisrel_hpc.study.campaign import prepare
+from seisrel_hpc.study.campaign import Campaign, prepare
 from seisrel_hpc.study.job import LoadedJob
 from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.reduce import reduce_and_report
@@ -52,12 +52,8 @@ def run(
             else:
                 resuming.join_run(store, campaign)
         runner = Runner(campaign, store.folder, part, lease, pool, observer)
-        # Shuffled, so that a run in progress is a fair sample; but one design at a time, since
-        # a worker has to condense its frame again at each change.
-        rows = np.arange(part.number - 1, len(campaign.plan), part.parts)
-        rows = random_stream(job, Stream.CUT).permutation(rows)
-        rows = rows[np.argsort(campaign.plan.columns["design"][rows], kind="stable")]
-        runner.simulate("Analyses", job.analysis.engine, store, rows)
+        rows = _rows_of(campaign, part)
+        runner.simulate("Analyses", job.analysis.engine, store, campaign.plan, rows)
         if part.parts > 1:
             return counted(store.status()[rows])
         _audit(runner, store)
@@ -73,12 +69,28 @@ def refuse_early(request: Request) -> None:
     resuming.refuse_other_job(Store(request.folder.absolute()), request.source.job)
 
 
+def _rows_of(campaign: Campaign, part: lock.Part) -> np.ndarray:
+    """Shuffled, so that a run in progress is a fair sample; an IDA by whole traces.
+
+    But one design at a time, since a worker has to condense its frame again at each change.
+    """
+    plan, size = campaign.plan, campaign.plan.rows_a_task
+    firsts = np.arange(0, len(plan), size)[part.number - 1 :: part.parts]
+    firsts = random_stream(campaign.job, Stream.CUT).permutation(firsts)
+    firsts = firsts[np.argsort(plan.columns["design"][firsts], kind="stable")]
+    return (firsts[:, None] + np.arange(size)).ravel()
+
+
 def _audit(runner: Runner, store: Store) -> None:
     campaign = runner.campaign
     if campaign.audits and (reasons := audit.choose(store, campaign)):
+        plan = campaign.plan
+        if plan.hunt:
+            with store.open() as file:
+                plan = plan.scaled(file["cases/scale"][:])
         with runner.editing():
-            reruns = storage.create_audit_store(store, campaign.plan)
+            reruns = storage.create_audit_store(store, plan)
             reruns.consolidate({"reasons": reruns.provenance().get("reasons", {}) | reasons})
         rows = np.array(list(reasons))
-        longest_first = rows[np.argsort(-campaign.plan.steps()[rows], kind="stable")]
-        runner.simulate("Audit in OpenSees", "opensees", reruns, longest_first)
+        longest_first = rows[np.argsort(-plan.steps()[rows], kind="stable")]
+        runner.simulate("Audit in OpenSees", "opensees", reruns, plan, longest_first)

@@ -13,7 +13,7 @@ import numpy as np
 from seisrel_hpc.engines.opensees.engine import GRACE
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.parallel.guard import Recipe
-from seisrel_hpc.parallel.work import Pool, Progress
+from seisrel_hpc.parallel.work import Pool, Progress, Work
 from seisrel_hpc.stopping import Stopped
 from seisrel_hpc.store import lock
 from seisrel_hpc.store.lease import Lease
@@ -21,7 +21,9 @@ from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.analyst import Analyst
 from seisrel_hpc.study.campaign import Campaign
 from seisrel_hpc.study.engines import kernel_cache
+from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.simulation import Simulation
+from seisrel_hpc.study.tracing import Tracing
 
 HUNG_AFTER = {"native": 5.0, "opensees": GRACE + 10.0}
 """Seconds past its timeout by which an engine would have ended a case by itself."""
@@ -42,22 +44,27 @@ class Runner:
     pool: Pool
     observer: Observer
 
-    def simulate(self, label: str, engine: str, store: Store, rows: np.ndarray) -> None:
-        """In the order given."""
-        pending = rows[store.status()[rows] == Status.pending]
+    def simulate(self, label: str, engine: str, store: Store, plan: Plan, rows: np.ndarray) -> None:
+        """In the order given. In an IDA, ``rows`` holds whole traces."""
+        status = store.status()
+        pending = tasks = rows[status[rows] == Status.pending]
         if not len(pending):
             return
         job = self.campaign.job
         recipe = Recipe(
-            start=pickle.dumps(Analyst(self.campaign.plan, engine, job.analysis.timeout)),
+            start=pickle.dumps(Analyst(plan, engine, job.analysis.timeout)),
             seconds=job.analysis.timeout + HUNG_AFTER[engine],
             memory=job.analysis.memory_limit,
             environment=kernel_cache(self.folder),
         )
-        work = Simulation(recipe, store.writers(pending, job.store.driver), store.folder)
+        simulation = Simulation(recipe, store.writers(pending, job.store.driver), store.folder)
+        work: Work = simulation
+        if plan.hunt:
+            work = Tracing(simulation, plan.hunt, plan.columns["recorded_sa"], status)
+            tasks = np.array(list(dict.fromkeys(pending - pending % plan.hunt.runs)))
         try:
             with self._progress(label, len(rows) - len(pending), len(rows)) as progress:
-                self.pool.run(work, pending, progress)
+                self.pool.run(work, tasks, _in_rows(progress, len(tasks), len(pending)))
         except Stopped:
             self._gather(store)
             raise
@@ -92,3 +99,15 @@ class Runner:
 
             yield update
         self.lease.note = {}
+
+
+def _in_rows(progress: Progress, tasks: int, rows: int) -> Progress:
+    """Counts each task as an even share of the rows."""
+    done = 0
+
+    def update(count: int) -> None:
+        nonlocal done
+        done += count
+        progress(done * rows // tasks - (done - count) * rows // tasks)
+
+    return update

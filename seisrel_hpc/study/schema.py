@@ -1,13 +1,12 @@
 """The job file. Values are SI, except ``ag`` (g), ``distance_km`` and angles (degrees)."""
 
+from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from seisrel_hpc.hazard.measure import CUSTOMARY_DAMPING
 from seisrel_hpc.study.building_schema import Building, Isolators
 from seisrel_hpc.study.fields import (
-    Flag,
     KeyProblem,
     Table,
     Text,
@@ -19,48 +18,15 @@ from seisrel_hpc.study.fields import (
     whole,
 )
 from seisrel_hpc.study.input_schema import Motions, Site
+from seisrel_hpc.study.sampling_schema import MOST_CASES, Sampling, check_motions, check_site
+from seisrel_hpc.study.uncertainty_schema import Uncertainty
+from seisrel_hpc.study.variants import Axes, Variant, expand
 
 FORMAT = 1
-MOST_CASES = 2_000_000
-MOST_STRATA = 2000
 
 Probability = Annotated[float, number("a probability", 1e-9, 0.999)]
 Money = Annotated[float, number("an amount of money", 0, 1e15)]
 Shares = Annotated[tuple[Annotated[float, number("a fraction", 0, 1)], ...], several(1, 10)]
-
-
-class Sampling(Table):
-    scheme: Annotated[str, one_of("latin_hypercube", "monte_carlo")] = "latin_hypercube"
-    samples: Annotated[int, whole(1, MOST_CASES)] = 22
-    crossed: Flag = True
-    midpoints: Flag = True
-    damping: Annotated[float, number("a fraction of critical damping", 0, 0.3)] = 0.02
-
-    @property
-    def extensible(self) -> bool:
-        """Whether the plan of fewer samples is the start of the plan of more."""
-        return self.scheme == "monte_carlo"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _independent_by_default(cls, values: Any) -> Any:
-        scheme = values.get("scheme") if isinstance(values, dict) else None
-        if str(scheme).strip().lower() == "monte_carlo":
-            return {"crossed": False, "midpoints": False} | values
-        return values
-
-    @model_validator(mode="after")
-    def _suits_the_scheme(self) -> Self:
-        for key in ("crossed", "midpoints"):
-            if self.extensible and getattr(self, key):
-                raise KeyProblem(key, "= true is for a Latin hypercube; remove it or set it false")
-        if not self.extensible and self.samples > MOST_STRATA:
-            raise KeyProblem(
-                "samples",
-                f"= {self.samples} is over the limit of {MOST_STRATA} for a Latin hypercube; "
-                'lower it, or set sampling.scheme = "monte_carlo"',
-            )
-        return self
 
 
 class Analysis(Table):
@@ -150,9 +116,11 @@ class Job(Table):
     format_version: Annotated[int, BeforeValidator(_this_format)] = FORMAT
     title: Text = "Isolated building"
     seed: Annotated[int, whole(0, 2**63 - 1)] = 0
-    site: Site
+    site: Site | None = None
     building: Building
-    isolators: Isolators
+    isolators: Isolators | None = None
+    variants: Axes = {}  # noqa: RUF012
+    uncertainty: Uncertainty | None = None
     sampling: Sampling = Sampling()
     motions: Motions = Motions()
     analysis: Analysis = Analysis()
@@ -163,33 +131,97 @@ class Job(Table):
     @property
     def classic(self) -> bool:
         """Whether it samples one 3D building on bearings, and so fits joint lognormals."""
-        return self.sampling.scheme in ("latin_hypercube", "monte_carlo")
+        return bool(self.isolators) and not self.variants and self.sampling.by_distribution
+
+    @cached_property
+    def combinations(self) -> list[Variant]:
+        """Of the variants' options. With none, the job's own building is the only one."""
+        return expand(self.building, self.isolators, self.variants)
 
     @property
-    def frictions_per_intensity(self) -> int:
-        random = self.isolators.friction.low < self.isolators.friction.high
-        return self.sampling.samples if self.sampling.crossed and random else 1
+    def isolated(self) -> bool:
+        """Whether any of its designs is."""
+        return any(variant.isolators for variant in self.combinations)
 
     @property
-    def cases(self) -> int:
-        return len(self.isolators.radius) * self.sampling.samples * self.frictions_per_intensity
+    def stripes(self) -> list[float]:
+        """Their return periods; none in another scheme."""
+        if self.sampling.scheme != "stripes" or not (site := self.site):
+            return []
+        usual = site.fitted_periods if site.curves else site.code_periods
+        return list(self.sampling.return_periods or usual)
+
+    def frictions_per_intensity(self, isolators: Isolators | None) -> int:
+        random = isolators and isolators.friction.low < isolators.friction.high
+        return (self.sampling.samples or 1) if self.sampling.crossed and random else 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_that_follow(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        sampling, motions = values.get("sampling"), values.get("motions", {})
+        scheme = str(sampling.get("scheme")).strip().lower() if isinstance(sampling, dict) else ""
+        if scheme in ("stripes", "ida") and isinstance(motions, dict):
+            values = values | {"motions": {"scale": True} | motions}
+        return values if values.get("isolators") else {"title": "Frame"} | values
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.building.check_base(isolated=True)
-        if self.cases > MOST_CASES:
+    def _sampling_suits_the_rest(self) -> Self:
+        sampling, variants = self.sampling, self.combinations
+        check_motions(sampling, self.motions)
+        check_site(sampling, self.motions, self.site, self.stripes)
+        if self.classic and (sampling.period or sampling.measure != "SA"):
+            raise KeyProblem(
+                "sampling.period" if sampling.period else "sampling.measure",
+                "cannot change the intensity of this study, which is Sa at the pendulum's period; "
+                "remove it, or choose another sampling.scheme",
+            )
+        in_plan = {
+            f"sampling.{k}": getattr(sampling, k) for k in ("swap", "component_ratio", "check")
+        }
+        for key, value in (in_plan | {"motions.angle": self.motions.angle}).items():
+            if value and all(variant.building.is_plane for variant in variants):
+                raise KeyProblem(key, "is for 3D designs, and all are plane; remove it")
+        cases = (sampling.samples or 1) * sum(
+            len(v.isolators.radius) * self.frictions_per_intensity(v.isolators)
+            if v.isolators
+            else 1
+            for v in variants
+        )
+        if cases > MOST_CASES:
             raise KeyProblem(
                 "sampling.samples",
-                f"= {self.sampling.samples} gives {self.cases:,} cases, over the limit of "
-                f"{MOST_CASES:,}; lower it, or set sampling.crossed = false",
+                f"= {sampling.samples} gives {cases:,} cases, over the limit of {MOST_CASES:,}; "
+                "lower it" + ", or set sampling.crossed = false" * sampling.crossed,
             )
-        low, high = self.site.code_range
-        if not low <= (period := self.building.design.return_period) <= high:
-            source = "grid" if self.site.grid else "hazard"
-            raise KeyProblem(
-                "building.design.return_period",
-                f"= {period:g} must lie within site.{source}, {low:g} to {high:g}",
-            )
+        return self
+
+    @model_validator(mode="after")
+    def _site_suits_the_designs(self) -> Self:
+        selects = self.motions.selection != "intensity" and not self.stripes
+        for design in (variant.building.design for variant in self.combinations):
+            if design.needs_site and not self.site:
+                raise KeyProblem(
+                    "site",
+                    f"is missing; a design to {design.code} needs its spectrum (`seisrel init` "
+                    "writes an example)",
+                )
+            if self.site and (design.needs_site or selects):
+                low, high = self.site.code_range
+                if not low <= design.return_period <= high:
+                    source = "grid" if self.site.grid else "hazard"
+                    raise KeyProblem(
+                        "building.design.return_period",
+                        f"= {design.return_period:g} must lie within site.{source}, {low:g} to "
+                        f"{high:g}",
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _costs_suit_the_rest(self) -> Self:
+        if self.cost and not self.site:
+            raise KeyProblem("cost", "needs the hazard of a [site]; add one, or remove it")
         states = len(self.reliability.objectives)
         for name, shares in self.cost.limit_states if self.cost else ():
             if len(shares) != states:
@@ -197,20 +229,4 @@ class Job(Table):
                     f"cost.limit_states.{name}",
                     f"= {list(shares)} must have {states} values, one an objective",
                 )
-        return self
-
-    @model_validator(mode="after")
-    def _selection_suits_the_sampling(self) -> Self:
-        selection, sampling = self.motions.selection, self.sampling
-        if selection != "intensity" and sampling.extensible:
-            raise KeyProblem(
-                "motions.selection",
-                f'= "{selection}" chooses all the records together, so a Monte Carlo run could not '
-                'be extended; remove it, or set sampling.scheme = "latin_hypercube"',
-            )
-        if self.motions.target and sampling.damping != CUSTOMARY_DAMPING:
-            raise KeyProblem(
-                "sampling.damping",
-                f"= {sampling.damping:g} must be {CUSTOMARY_DAMPING:g}, as motions.target is",
-            )
         return self

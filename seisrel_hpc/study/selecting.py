@@ -1,34 +1,31 @@
-"""Choosing and scaling each design's recordings, by the job's rule and within its limits."""
+"""Choosing and scaling recordings for target intensities, by the job's rule and its limits."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import isclose
-from pathlib import Path
 
 import numpy as np
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.hazard.measure import CUSTOMARY_DAMPING, PERIOD_TOLERANCE
+from seisrel_hpc.hazard.elastic import ElasticSpectrum
+from seisrel_hpc.hazard.measure import PERIOD_TOLERANCE
 from seisrel_hpc.motions import spectral_sets
-from seisrel_hpc.motions.library_spectra import library_spectra
 from seisrel_hpc.motions.selection import Quota, assign, nearest, scaling_cost, within_quota
-from seisrel_hpc.motions.spectra import geometric_mean
 from seisrel_hpc.motions.spectral_sets import BAND, SetFit
-from seisrel_hpc.motions.targets import Target, read_target
+from seisrel_hpc.motions.targets import Target
 from seisrel_hpc.motions.traces import Recording
 from seisrel_hpc.sampling.distributions import Lognormal
-from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.ordinates import Ordinates
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.units import G
 
 MATCHED_PERIODS = 60
 SHORTEST_MATCHED = 0.15
-LONGEST_MATCHED = 1.2
-"""Times the pendulum's period."""
 
 
 @dataclass(frozen=True)
 class Selection:
-    """One design's target intensities and the recordings that stand for them; m/s²."""
+    """Target intensities and the recordings that stand for them; m/s²."""
 
     targets: np.ndarray
     records: np.ndarray
@@ -37,23 +34,8 @@ class Selection:
     scales: np.ndarray
     library_range: tuple[float, float]
     fit: SetFit | None
-
-
-def select(
-    job: Job,
-    designs: list[Design],
-    library: list[Recording],
-    probabilities: np.ndarray,
-    random: np.random.Generator,
-) -> list[Selection]:
-    """``probabilities`` place the samples in each design's distribution of intensity."""
-    target = read_target(Path(job.motions.target.path)) if job.motions.target else None
-    periods = [design.period for design in designs]
-    spectra = np.array([geometric_mean(r, periods, job.sampling.damping) for r in library]).T
-    return [
-        _Chooser(job, design, library, available).selection(probabilities, target, random)
-        for design, available in zip(designs, spectra, strict=True)
-    ]
+    period: float
+    """Of these intensities; 0 for the PGA."""
 
 
 def event_quota(job: Job, library: list[Recording]) -> Quota:
@@ -64,71 +46,71 @@ def event_quota(job: Job, library: list[Recording]) -> Quota:
 
 
 @dataclass(frozen=True)
-class _Chooser:
+class Chooser:
     job: Job
-    design: Design
-    library: list[Recording]
-    available: np.ndarray
-    """Each recording's intensity."""
+    ordinates: Ordinates
+    quota: Quota
+    target: Target | None
+    random: np.random.Generator
+    name: str
+    """What the records are for, in messages."""
+    period: float
+    """Of the intensity that is matched; 0 for the PGA."""
+    longest_matched: float
+    """The period up to which a spectrum is matched, unless the job gives a range."""
 
-    def selection(
-        self, probabilities: np.ndarray, target: Target | None, random: np.random.Generator
-    ) -> Selection:
-        targets, fit = self._intensities(probabilities), None
-        quota = event_quota(self.job, self.library)
-        if self.job.sampling.extensible:
-            records = self._independently(targets, quota)
-        elif target:
-            records, fit = self._conditionally(target, targets, quota, random)
-        elif self.job.motions.selection == "code_spectrum":
-            records, fit = self._compatibly(targets, quota)
-        else:
-            records = assign(self._cost(targets), quota)
-        recorded = self.available[records]
+    def together(self, targets: np.ndarray, code: ElasticSpectrum | None) -> Selection:
+        """``code`` is the spectrum for the rule that needs one."""
+        if self.target:
+            return self._selection(targets, *self._conditionally(self.target, targets))
+        if code:
+            return self._selection(targets, *self._compatibly(targets, code))
+        return self._selection(targets, assign(self._cost(targets), self.quota), None)
+
+    def independently(self, targets: np.ndarray, intensity: Lognormal) -> Selection:
+        """The pool suits the distribution and not the sample, so more samples change no choice."""
+        strata = (np.arange(self.quota.capacity) + 0.5) / self.quota.capacity
+        pool = within_quota(self._cost(intensity.quantile(strata)), self.quota)
+        closest = nearest(targets, self._available[pool], self.job.motions.scale_limits)
+        return self._selection(targets, pool[closest], None)
+
+    @cached_property
+    def _available(self) -> np.ndarray:
+        return self.ordinates.intensity(self.period)
+
+    def _selection(self, targets: np.ndarray, records: np.ndarray, fit: SetFit | None) -> Selection:
+        recorded = self._available[records]
         scales = targets / recorded if self.job.motions.scale else np.ones(len(targets))
         self._check_scales(targets, scales)
-        extremes = self.available.min(), self.available.max()
-        return Selection(targets, records, recorded, scales, extremes, fit)
-
-    def _intensities(self, probabilities: np.ndarray) -> np.ndarray:
-        fit = self.design.intensity
-        return Lognormal(fit.mean, fit.sigma).quantile(probabilities)
+        extremes = self._available.min(), self._available.max()
+        return Selection(targets, records, recorded, scales, extremes, fit, self.period)
 
     def _cost(self, targets: np.ndarray) -> np.ndarray:
-        return scaling_cost(targets, self.available, self.job.motions.scale_limits)
+        return scaling_cost(targets, self._available, self.job.motions.scale_limits)
 
-    def _independently(self, targets: np.ndarray, quota: Quota) -> np.ndarray:
-        """The pool suits the distribution and not the sample, so more samples change no choice."""
-        strata = (np.arange(quota.capacity) + 0.5) / quota.capacity
-        pool = within_quota(self._cost(self._intensities(strata)), quota)
-        return pool[nearest(targets, self.available[pool], self.job.motions.scale_limits)]
-
-    def _compatibly(self, targets: np.ndarray, quota: Quota) -> tuple[np.ndarray, SetFit]:
-        job, periods = self.job, self._periods()
-        code = self.design.site.spectrum(job.building.design.return_period)
-        spectra = self._shapes(periods) * code.sa(self.design.period, job.sampling.damping)
+    def _compatibly(self, targets: np.ndarray, code: ElasticSpectrum) -> tuple[np.ndarray, SetFit]:
+        periods = self._periods()
+        spectra = self._shapes(periods) * code.sa(self.period, self.job.sampling.damping)
         records, fit = spectral_sets.compatible_set(
-            periods, spectra, code.sa(periods), self._cost(targets), quota
+            periods, spectra, code.sa(periods), self._cost(targets), self.quota
         )
         ratios = fit.mean / fit.target
         if (worst := np.abs(ratios - ratios.clip(*BAND))).any():
             raise InputError(
-                f"motions.selection: for R = {self.design.radius:g} m, the mean of the best set "
+                f"motions.selection: for {self.name}, the mean of the best set "
                 f"found is {ratios[worst.argmax()]:.2f} of the code's spectrum at "
                 f"{periods[worst.argmax()]:.2f} s, outside {BAND[0]:g} to {BAND[1]:g}; add "
                 "records, narrow motions.period_range, loosen the limits, or lower sampling.samples"
             )
         return records, fit
 
-    def _conditionally(
-        self, target: Target, targets: np.ndarray, quota: Quota, random: np.random.Generator
-    ) -> tuple[np.ndarray, SetFit]:
-        radius, period, periods = self.design.radius, self.design.period, self._periods()
+    def _conditionally(self, target: Target, targets: np.ndarray) -> tuple[np.ndarray, SetFit]:
+        period, periods = self.period, self._periods()
         low, high = min(periods[0], period), max(periods[-1], period)
         if target.periods[0] > 1.01 * low or target.periods[-1] < high / 1.01:
             raise InputError(
                 f"motions.target spans {target.periods[0]:g} to {target.periods[-1]:g} s, and "
-                f"R = {radius:g} m needs {low:.3g} to {high:.3g} s; extend it, or narrow "
+                f"{self.name} needs {low:.3g} to {high:.3g} s; extend it, or narrow "
                 "motions.period_range"
             )
         if (own := target.conditioning_period) and not isclose(
@@ -136,29 +118,28 @@ class _Chooser:
         ):
             raise InputError(
                 f"motions.target has no scatter at {own:g} s, so it is conditional on that period, "
-                f"and R = {radius:g} m needs {period:.3f} s; give the unconditional spectrum"
+                f"and {self.name} needs {period:.3f} s; give the unconditional spectrum"
             )
         wanted = spectral_sets.conditional(target, periods, period, targets / G)
         return spectral_sets.conditional_set(
-            wanted, self._shapes(periods), targets / G, self._cost(targets), quota, random
+            wanted, self._shapes(periods), targets / G, self._cost(targets), self.quota, self.random
         )
 
     def _periods(self) -> np.ndarray:
-        usual = SHORTEST_MATCHED, min(LONGEST_MATCHED * self.design.period, 10.0)
+        usual = SHORTEST_MATCHED, min(self.longest_matched, 10.0)
         low, high = self.job.motions.period_range or usual
         return np.geomspace(low, high, MATCHED_PERIODS)
 
     def _shapes(self, periods: np.ndarray) -> np.ndarray:
-        spectra = library_spectra(self.library, periods, CUSTOMARY_DAMPING).geometric_mean
-        return spectra / self.available[:, None]
+        return self.ordinates.spectra(periods) / self._available[:, None]
 
     def _check_scales(self, targets: np.ndarray, scales: np.ndarray) -> None:
         if limits := self.job.motions.scale_limits:
             excess = np.abs(np.log(scales / scales.clip(limits[0], limits[1])))
             if excess.max() > 1e-9:
-                worst = excess.argmax()
+                worst, measure = excess.argmax(), "Sa" if self.period else "PGA"
                 raise InputError(
-                    f"motions.scale_limits = {list(limits)} leaves no recording for R = "
-                    f"{self.design.radius:g} m at Sa = {targets[worst] / G:.3g} g, which needs a "
+                    f"motions.scale_limits = {list(limits)} leaves no recording for "
+                    f"{self.name} at {measure} = {targets[worst] / G:.3g} g, which needs a "
                     f"factor of {scales[worst]:.3g}; widen the limits, or add records"
                 )

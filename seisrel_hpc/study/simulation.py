@@ -1,6 +1,6 @@
 """What a worker does: have the rows of a batch analysed, and write each one as it ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,30 +11,55 @@ import numpy as np
 from seisrel_hpc.engines.protocol import Outcome, Status
 from seisrel_hpc.parallel.guard import ATTEMPTS, Casualty, Guard, Recipe
 from seisrel_hpc.parallel.work import Do, Interrupted
-from seisrel_hpc.store.writers import Writers
+from seisrel_hpc.store.writers import Writer, Writers
 from seisrel_hpc.study.logs import FailureLog
+
+Task = int | tuple[int, float]
+"""A row; in an IDA, with its scale factor."""
+
+
+@dataclass(frozen=True)
+class Session:
+    guard: Guard
+    writer: Writer
+    log: FailureLog
+
+    def run(
+        self, tasks: Sequence[Task], interrupted: Interrupted, also: dict[str, float] | None = None
+    ) -> list[Status]:
+        """The endings of those that ended. ``also`` holds more values to store with each."""
+        endings = []
+        for task, result in self.guard.run(tasks, interrupted):
+            row = task[0] if isinstance(task, tuple) else task
+            outcome = _lost(result) if isinstance(result, Casualty) else result
+            if outcome.message:
+                self.log.write(row, outcome.message)
+            self.writer.write(row, outcome.status, _values(outcome) | (also or {}))
+            endings.append(outcome.status)
+        return endings
 
 
 @dataclass(frozen=True)
 class Simulation:
     recipe: Recipe
-    """Its function turns a row into an Outcome."""
+    """Its function turns a Task into an Outcome."""
     writers: Writers
     folder: Path
 
     @contextmanager
     def open(self, team: Any) -> Iterator[Do]:
-        writer, log = self.writers.open(team), FailureLog(self.folder)
+        with self.session(team) as session:
 
-        def do(rows: list[int], interrupted: Interrupted) -> None:
-            for row, result in guard.run(rows, interrupted):
-                outcome = _lost(result) if isinstance(result, Casualty) else result
-                if outcome.message:
-                    log.write(row, outcome.message)
-                writer.write(row, outcome.status, _values(outcome))
+            def do(rows: list[int], interrupted: Interrupted) -> None:
+                session.run(rows, interrupted)
 
-        with closing(Guard(self.recipe)) as guard:
             yield do
+
+    @contextmanager
+    def session(self, team: Any) -> Iterator[Session]:
+        writer = self.writers.open(team)
+        with closing(Guard(self.recipe)) as guard:
+            yield Session(guard, writer, FailureLog(self.folder))
         writer.close()  # Not after a failure: it may be collective, and would wait for ever.
 
 

@@ -1,5 +1,6 @@
 """A job's site with its files read: the code's spectra, and the distribution of an intensity."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import pi
 from pathlib import Path
@@ -40,19 +41,37 @@ class SiteHazard:
         (ag,) = self.parameters(return_period)
         return eurocode8.Spectrum(site.code, ag, site.soil, site.topography).horizontal
 
-    def intensity(
-        self, radius: float, period: float, damping: float
-    ) -> tuple[IntensityFit, HazardCurve | None]:
-        """Of the largest Sa in the reference period, in m/s²; and the curve behind it, if any."""
-        curve = self._curve(radius, Measure("SA", period, damping)) if self.curves else None
-        if curve:
-            periods = self.reached_periods(curve)
-            ordinates = curve.level(periods)
-        else:
-            periods = self.site.fitted_periods
-            ordinates = np.array([self.spectrum(p).sa(period, damping) for p in periods])
+    def intensity(self, measure: Measure, curve: HazardCurve | None) -> IntensityFit:
+        """Of the measure's largest value in the reference period, in m/s²."""
+        periods = self.reached_periods(curve) if curve else self.site.fitted_periods
         chances = exceedance_probability(periods, self.site.reference_period)
-        return fit_intensity(G * ordinates, chances), curve
+        return fit_intensity(G * self.levels_at(measure, curve, periods), chances)
+
+    def levels_at(
+        self, measure: Measure, curve: HazardCurve | None, return_periods: Sequence[float]
+    ) -> np.ndarray:
+        """In g, from the measure's curve or else the code's spectra."""
+        if not curve:
+            period, damping = measure.period or 0.0, measure.damping
+            return np.array([self.spectrum(years).sa(period, damping) for years in return_periods])
+        low, high = curve.return_periods
+        if min(return_periods) < low / (1 + 1e-9) or max(return_periods) > high * (1 + 1e-9):
+            raise InputError(
+                f"site.curves: {curve.origin} spans return periods of {low:.4g} to {high:.4g} "
+                f"years, and is needed at {', '.join(f'{p:g}' for p in return_periods)}; extend "
+                "it, or set sampling.return_periods within it"
+            )
+        return curve.level(return_periods)
+
+    def table(self, measure: Measure, curve: HazardCurve | None) -> dict[str, list[float]]:
+        """Rising levels and their positive rates. It ends where the site's data end."""
+        if curve:
+            levels, rates = curve.levels, curve.annual_rates
+        else:
+            periods = self.site.code_periods
+            levels, rates = self.levels_at(measure, None, periods), 1 / np.array(periods)
+        kept = (rates > 0) & (levels > np.r_[0, np.maximum.accumulate(levels)[:-1]])
+        return {"levels_g": levels[kept].tolist(), "annual_rates": rates[kept].tolist()}
 
     def reached_periods(self, curve: HazardCurve) -> list[float]:
         """Those of the fit. A curve is never extrapolated to one."""
@@ -66,7 +85,10 @@ class SiteHazard:
             )
         return reached
 
-    def _curve(self, radius: float, measure: Measure) -> HazardCurve:
+    def curve(self, measure: Measure, radius: float | None = None) -> HazardCurve | None:
+        """None if the site has no curves. Give ``radius`` if only that can change the measure."""
+        if not self.curves:
+            return None
         try:
             curve = curve_for(self.curves, measure, _place(self.site))
         except InputError as error:
@@ -78,10 +100,12 @@ class SiteHazard:
             )
         return curve
 
-    def _remedy(self, radius: float, measure: Measure) -> str:
+    def _remedy(self, radius: float | None, measure: Measure) -> str:
         held = {curve.measure for curve in self.curves}
         if any(measure.matches(other) for other in held):
             return ""
+        if radius is None:
+            return ". Compute it, or choose another by sampling.measure, period and damping"
         spectral = sorted((m.period or 0, m.damping) for m in held if m.kind == "SA")
         suited = [
             f"radius = {G * (period / (2 * pi)) ** 2:.3f} with sampling.damping = {damping:g}"

@@ -1,9 +1,9 @@
 """A campaign's stores, and their columns."""
 
-from seisrel_hpc.engines.protocol import RESPONSE_UNITS, Status, response_shapes
+from seisrel_hpc.engines.protocol import RESPONSE_UNITS, Status
 from seisrel_hpc.store.layout import Column
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.study.plan import CHOSEN_IN_IDA, COLUMN_UNITS, Plan
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.toml_files import validate
 
@@ -12,10 +12,11 @@ _DIAGNOSTICS = {"seconds": "s", "time_reached": "s", "retries": "count"}
 
 
 def columns(plan: Plan) -> list[Column]:
-    shapes = response_shapes(plan.structures[0])
+    shapes, chosen = plan.shapes, CHOSEN_IN_IDA if plan.hunt else ()
     return [
         *(Column(f"responses/{name}", shapes[name], RESPONSE_UNITS[name]) for name in shapes),
         *(Column(f"diagnostics/{name}", (), units) for name, units in _DIAGNOSTICS.items()),
+        *(Column(f"cases/{name}", (), COLUMN_UNITS.get(name, "")) for name in chosen),
     ]
 
 

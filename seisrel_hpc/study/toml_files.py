@@ -42,7 +42,8 @@ def validate(
         raise InputError("\n".join(lines)) from None
 
 
-def _explain(detail: Any, origin: str, sources: Mapping[str, str]) -> str:
+def fault(detail: Any) -> tuple[str, str]:
+    """One of a ValidationError's errors, as its dotted key and the words that follow that."""
     path = [part for part in detail["loc"] if isinstance(part, str)]
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
@@ -51,7 +52,11 @@ def _explain(detail: Any, origin: str, sources: Mapping[str, str]) -> str:
         message = "is missing; add it (`seisrel init` writes an example)"
     else:
         message = f"= {shown(detail['input'])} {cause or detail['msg']}"
-    key = ".".join(path)
+    return ".".join(path), message
+
+
+def _explain(detail: Any, origin: str, sources: Mapping[str, str]) -> str:
+    key, message = fault(detail)
     related = (
         s
         for k, s in reversed(list(sources.items()))

@@ -88,8 +88,6 @@ def test_reduction_keys_leave_the_simulation_fingerprint_alone():
 
 
 def test_the_manual_lists_every_key():
-    manual = "".join(
-        (ROOT / "docs" / f"{p}.md").read_text("utf-8") for p in ("job-file", "cluster", "buildings")
-    )
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     keys = {key for table in Table.__subclasses__() for key in table.model_fields}
     assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\].]", manual)} == set()

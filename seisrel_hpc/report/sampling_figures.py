@@ -1,0 +1,76 @@
+"""Figures of what goes into any job but a classic one: the hazard, and the records' matches."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from seisrel_hpc.motions.spectral_sets import BAND
+from seisrel_hpc.report.canvas import COLOURS, column, logarithmic, panels
+from seisrel_hpc.report.findings import Findings, Row
+
+
+def site(findings: Findings) -> Figure:
+    spectra, context = findings.context["spectra"], findings.context
+    figure, (left, right) = panels(2, 2, 2.9)
+    curves = sorted(spectra["sa_g"].items(), key=lambda item: -float(item[0]))
+    for (years, sa), grey in zip(curves, np.linspace(0.05, 0.7, len(curves)), strict=True):
+        left.plot(spectra["periods"], sa, color=str(grey), label=f"{years} years")
+    hazards = sorted({d["intensity"]["period"]: d["hazard"] for d in context["designs"]}.items())
+    shown = np.unique(np.linspace(0, len(hazards) - 1, len(COLOURS)).round().astype(int))
+    for index, colour in zip(shown, COLOURS, strict=False):
+        period, hazard = hazards[index]
+        left.axvline(period, ymax=0.45, color=colour, linestyle="--")
+        label = f"Sa({period:.2f} s)" if period else "PGA"
+        right.plot(hazard["levels_g"], hazard["annual_rates"], ".-", color=colour, label=label)
+    title = f"{context['job']['site']['code']} elastic spectra"
+    left.set(xlabel="Period (s)", ylabel="Sa (g)", title=title, ylim=(0, None))
+    left.legend(ncols=1 + len(curves) // 10)
+    logarithmic(right, "x", (1, 2, 5) if not spectra["curves"] else (1,))
+    logarithmic(right, "y")
+    some = f", {len(shown)} of {len(hazards)} periods" if len(shown) < len(hazards) else ""
+    right.set(xlabel="Intensity (g)", ylabel="Annual rate of exceedance", title=f"Hazard{some}")
+    right.legend()
+    return figure
+
+
+def matches(findings: Findings) -> Figure:
+    records, fit = findings.tables["records"], findings.tables["spectrum_fit"]
+    figure, (axes, *others) = panels(1 + bool(fit), 2, 2.6)
+    colours = _colours(records)
+    for years, rows in _grouped(records, "return_period").items():
+        points = column(rows, "target_sa_g"), column(rows, "recorded_over_target")
+        axes.plot(*points, "o", ms=3, color=colours[years[0]], rasterized=len(records) > 2000)
+    axes.axhline(1, color="black", linewidth=0.8)
+    logarithmic(axes, "xy", (1, 2, 5))
+    measure = "Sa" if records[0]["matched_period_s"] else "PGA"
+    axes.set(xlabel=f"Target {measure} (g)", ylabel=f"Recorded {measure} / target")
+    for other in others:
+        _spectrum_fit(other, fit, colours)
+    return figure
+
+
+def _spectrum_fit(axes: Axes, fit: list[Row], colours: dict[Any, Any]) -> None:
+    for (years, _), rows in _grouped(fit, "return_period", "design").items():
+        axes.plot(column(rows, "period_s"), column(rows, "mean_over_target"), color=colours[years])
+    axes.axhline(1, color="black", linewidth=0.8)
+    if "sigma" not in fit[0]:
+        axes.axhspan(*BAND, color="0.93", zorder=0)
+    axes.set(xlabel="Period (s)", ylabel="Mean spectrum / target")
+    logarithmic(axes, "x", (1, 2, 5))
+
+
+def _colours(records: list[Row]) -> dict[Any, Any]:
+    """A stripe has one colour in both panels."""
+    periods = list(dict.fromkeys(row.get("return_period") for row in records))
+    return dict(zip(periods, colormaps["viridis"](np.linspace(0, 0.85, len(periods))), strict=True))
+
+
+def _grouped(rows: list[Row], *names: str) -> dict[tuple[Any, ...], list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(map(row.get, names))].append(row)
+    return groups

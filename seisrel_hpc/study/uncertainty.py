@@ -1,0 +1,146 @@
+"""A design's random variables: their values in each sample, and the structure that these give."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from math import sqrt
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from seisrel_hpc.buildings.building import Building
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.sampling.distributions import Lognormal, Normal, Uniform
+from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.frames import as_built
+from seisrel_hpc.study.toml_files import fault
+from seisrel_hpc.study.uncertainty_schema import Uncertainty, Variable
+from seisrel_hpc.study.variants import Tables, put
+
+VALIDATED = 100
+"""Samples that are checked before a run, besides those in which a variable is at an extreme."""
+
+_AS_BUILT = ("building.design.cover", "building.design.bar_diameter")
+_FOR_DESIGN = ("building.design.", "building.dampers.damping", "building.dampers.roof_displacement")
+
+
+@dataclass(frozen=True)
+class Scattered:
+    """One key of one design. The entries of a list all take the same probability."""
+
+    variable: Variable
+    own: np.ndarray
+    probabilities: np.ndarray
+
+    def value(self, sample: int) -> Any:
+        entries = [self._quantile(own, self.probabilities[sample]) for own in self.own.flat]
+        return np.reshape(entries, self.own.shape).tolist()
+
+    def column(self) -> np.ndarray:
+        """By sample. Of a list, the first entry."""
+        return self._quantile(self.own.flat[0], self.probabilities)
+
+    def _quantile(self, own: float, probability: np.ndarray) -> np.ndarray:
+        mean, deviation = self.variable.moments(own)
+        if self.variable.distribution == "lognormal":
+            return Lognormal.of_moments(mean, deviation).quantile(probability)
+        if self.variable.distribution == "normal":
+            return Normal(mean, deviation).quantile(probability)
+        return Uniform(mean - sqrt(3) * deviation, mean + sqrt(3) * deviation).quantile(probability)
+
+
+@dataclass(frozen=True)
+class AsBuilt:
+    """Called with a sample's number, gives its structure on the nominal building's bars."""
+
+    nominal: Building
+    values: dict[str, Any]
+    keys: dict[str, Scattered]
+
+    def __call__(self, sample: int) -> Structure:
+        tables = self.tables(sample)
+        radius = tables.isolators.radius[0] if tables.isolators else None
+        return as_built(self.nominal, tables.building, tables.isolators, radius)
+
+    def tables(self, sample: int) -> Tables:
+        values = deepcopy(self.values)
+        for key, scattered in self.keys.items():
+            put(values, key, scattered.value(sample))
+        try:
+            return Tables.model_validate(values)
+        except ValidationError as error:
+            raise InputError(" ".join(fault(error.errors()[0]))) from None
+
+
+def variations(
+    uncertainty: Uncertainty, designs: list[Design], probabilities: np.ndarray
+) -> dict[int, AsBuilt]:
+    """For each design that has one of the keys. ``probabilities`` is (samples, variables)."""
+    found = {}
+    for index, design in enumerate(designs):
+        values, keys = _nominal_values(design), {}
+        for (key, variable), own in zip(
+            uncertainty.variables.items(), probabilities.T, strict=True
+        ):
+            if (centre := _centre(values, key, variable)) is not None:
+                keys[key] = Scattered(variable, centre, own)
+        if keys:
+            found[index] = AsBuilt(design.building, values, keys)
+            _try_out(found[index], probabilities, design.name)
+    for key in uncertainty.variables:
+        if not any(key in variation.keys for variation in found.values()):
+            raise InputError(
+                f"uncertainty.{key} is not a key that has a value in any design; check its name, "
+                "or give it one"
+            )
+    return found
+
+
+def _nominal_values(design: Design) -> dict[str, Any]:
+    tables = Tables.model_construct(building=design.table, isolators=design.isolators)
+    values = tables.model_dump(mode="json")
+    if design.isolators:
+        values["isolators"]["radius"] = design.radius
+        if (friction := design.isolators.friction).low == friction.high:
+            values["isolators"]["friction"] = friction.low
+    return values
+
+
+def _centre(values: Any, key: str, variable: Variable) -> np.ndarray | None:
+    """The design's own value, or None if it has none."""
+    for name in key.split("."):
+        values = values.get(name) if isinstance(values, dict) else None
+    if values is None:
+        return None
+    if problem := _problem(key, np.array(values), variable):
+        raise InputError(f"uncertainty.{key} {problem}")
+    return np.array(values)
+
+
+def _problem(key: str, own: np.ndarray, variable: Variable) -> str:
+    if key.startswith("isolators.friction") and (own.dtype.kind == "O" or key.count(".") > 1):
+        return "already has a distribution in [isolators]; give it one number there"
+    if own.dtype.kind != "f" or not own.size:
+        return "is not a quantity that can scatter; use [variants] for it"
+    if key.startswith(_FOR_DESIGN) and key not in _AS_BUILT:
+        return "serves only the design, which stays nominal; use [variants] for it"
+    if variable.absolute and np.ptp(own):
+        return "is a list of different values, so it cannot have one mean or range; give only cov"
+    means, deviations = np.array([variable.moments(entry) for entry in own.flat]).T
+    if variable.distribution == "lognormal" and means.min() <= 0:
+        return "needs a positive mean to be lognormal; give one, or another distribution"
+    return "" if deviations.any() else "has a mean of 0, so cov gives no spread; give deviation"
+
+
+def _try_out(variation: AsBuilt, probabilities: np.ndarray, name: str) -> None:
+    """No sample is clipped or drawn again, since that would change the distribution unseen."""
+    extremes = {*probabilities.argmin(axis=0).tolist(), *probabilities.argmax(axis=0).tolist()}
+    for sample in sorted(extremes.union(range(min(VALIDATED, len(probabilities))))):
+        try:
+            variation(sample) if sample in extremes else variation.tables(sample)
+        except InputError as error:
+            raise InputError(
+                f"uncertainty: in sample {sample} of {name}, {error}. Narrow the distribution, or "
+                "make it uniform"
+            ) from None
