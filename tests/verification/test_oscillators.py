@@ -52,7 +52,7 @@ def test_elastoplastic_peak_under_el_centro(engine, el_centro, strength, peak, o
     structure = oscillator(0.5, 0.05, strength * G_INCHES)
     found = responses(engine, structure, motion(0.004, 31.18, el_centro), 0.004)
     assert found["drift"][0, 0] == approx(peak, rel=0.01)
-    assert found["residual_hinge_rotation"][0] == approx(offset, rel=0.03)
+    assert found["residual_hinge_rotation"][1] == approx(offset, rel=0.03)
 
 
 @pytest.mark.parametrize(
