@@ -116,7 +116,7 @@ def test_stiff_sliding_block_completes(engine):
     """The rigid-block solution is 0.28109 m. Plain Newton fails here as the block sticks."""
     ground = motion(0.01, 3, lambda t: np.interp(t, [0.1, 0.35, 0.6], [0, 4, 0]))
     found = responses(engine, oscillator(strength=1.0, stiffness=1e6), ground, 0.01)
-    assert found["residual_hinge_rotation"][0] == approx(0.28109, rel=0.01)
+    assert found["residual_hinge_rotation"][1] == approx(0.28109, rel=0.01)
 
 
 def test_nan_in_the_ground_is_never_success(engine):
