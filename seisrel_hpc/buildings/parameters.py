@@ -55,7 +55,7 @@ class Hinging:
     """γel, which divides the ultimate chord rotation."""
     residual_strength: float = 0.2
     """Over the yield moment."""
-    post_cap: float = 1.0
+    post_cap: float = 3.0
     """The plastic rotation from the cap to the residual strength, over that up to the cap."""
 
 

@@ -76,7 +76,7 @@ class Hinges(Table):
     rotations: Annotated[str, one_of(*SOURCES)] = "EC8-3"
     safety_factor: Annotated[float, number("the factor γel", 1, 3)] = 1.0
     residual_strength: Annotated[float, number("a fraction of the yield moment", 0.01, 0.99)] = 0.2
-    post_cap: Annotated[float, number("a ratio of plastic rotations", 0.25, 20)] = 1.0
+    post_cap: Annotated[float, number("a ratio of plastic rotations", 0.25, 20)] = 3.0
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
