@@ -7,6 +7,8 @@ from seisrel_hpc.buildings.actions import EquivalentLinear
 from seisrel_hpc.buildings.dampers import placed
 from seisrel_hpc.buildings.frame import Group, Skeleton, skeleton
 from seisrel_hpc.buildings.hinges import MemberEnds
+from seisrel_hpc.buildings.infills import struts
+from seisrel_hpc.buildings.ntc18.design import CodeDesign
 from seisrel_hpc.buildings.parameters import Frame, Isolators
 from seisrel_hpc.buildings.reinforcement import Schedule
 from seisrel_hpc.model.assembly import assemble
@@ -27,6 +29,7 @@ class Building:
     """On a fixed base, along x and y. A plane frame's are equal."""
     bearings: EquivalentLinear | None = None
     """As the design took them."""
+    code_design: CodeDesign | None = None
 
 
 def built(frame: Frame, isolators: Isolators | None, schedule: Schedule) -> Building:
@@ -35,11 +38,18 @@ def built(frame: Frame, isolators: Isolators | None, schedule: Schedule) -> Buil
         bare.structure,
         members=tuple(ends.hinged() for _, ends in member_ends(frame, bare, schedule)),
         dampers=placed(bare, frame.dampers) if frame.dampers else (),
+        struts=struts(frame, bare),
     )
-    fixed = modes(skeleton(frame, None).structure if isolators else structure)
+    fixed = modes(on_a_fixed_base(frame) if isolators else structure)
     periods = (fixed.dominant_period(0), fixed.dominant_period(0 if frame.plane else 1))
     damping = _damping(frame.damping, max(periods), isolated=bool(isolators))
     return Building(frame, isolators, schedule, replace(structure, damping=damping), periods)
+
+
+def on_a_fixed_base(frame: Frame) -> Structure:
+    """Elastic, with its infills."""
+    bare = skeleton(frame, None)
+    return replace(bare.structure, struts=struts(frame, bare))
 
 
 def member_ends(frame: Frame, bare: Skeleton, schedule: Schedule) -> list[tuple[Group, MemberEnds]]:

@@ -174,7 +174,7 @@ class _Builder:
     def _columns(
         self, below: np.ndarray, above: np.ndarray, where: np.ndarray, group: Group
     ) -> None:
-        section = self._section(*group.sides(self.frame)[::-1])
+        section = elastic_section(self.frame, *group.sides(self.frame)[::-1])
         ends = zip(below[where].tolist(), above[where].tolist(), strict=True)
         self.members += [(Member(e, section, p_delta=self.frame.p_delta), group) for e in ends]
 
@@ -214,7 +214,7 @@ class _Builder:
         pressure: float,
         group: Group,
     ) -> None:
-        section = self._section(*group.sides(self.frame))
+        section = elastic_section(self.frame, *group.sides(self.frame))
         for index, line in enumerate(lines.tolist()):
             beside = spacings[max(index - 1, 0) : index + 1]
             for ends, span in zip(pairwise(line), spans, strict=True):
@@ -229,17 +229,18 @@ class _Builder:
         for node in nodes:
             self.nodes[node] = replace(self.nodes[node], weight=self.nodes[node].weight + weight)
 
-    def _section(self, width: float, depth: float) -> Section:
-        modulus = self.frame.materials.modulus
-        cracked = self.frame.cracked_stiffness * modulus
-        short, long = sorted((width, depth))
-        torsion = long * short**3 * (1 / 3 - 0.21 * short / long * (1 - (short / long) ** 4 / 12))
-        return Section(
-            axial=modulus * width * depth,
-            bending_y=cracked * width * depth**3 / 12,
-            bending_z=cracked * depth * width**3 / 12,
-            torsion=cracked / (2 * (1 + POISSON)) * torsion,
-        )
+
+def elastic_section(frame: Frame, width: float, depth: float) -> Section:
+    modulus = frame.materials.modulus
+    cracked = frame.cracked_stiffness * modulus
+    short, long = sorted((width, depth))
+    torsion = long * short**3 * (1 / 3 - 0.21 * short / long * (1 - (short / long) ** 4 / 12))
+    return Section(
+        axial=modulus * width * depth,
+        bending_y=cracked * width * depth**3 / 12,
+        bending_z=cracked * depth * width**3 / 12,
+        torsion=cracked / (2 * (1 + POISSON)) * torsion,
+    )
 
 
 def _tributary(bays: tuple[float, ...]) -> np.ndarray:

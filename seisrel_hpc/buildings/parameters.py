@@ -79,6 +79,26 @@ class Dampers:
 
 
 @dataclass(frozen=True)
+class Masonry:
+    thickness: float
+    vertical_modulus: float
+    horizontal_modulus: float
+    shear_modulus: float
+    compressive_strength: float
+    sliding_strength: float
+    shear_strength: float
+    """In diagonal compression."""
+
+
+@dataclass(frozen=True)
+class Infills:
+    panels: Panels
+    masonry: Masonry
+    share: float = 1.0
+    """How many walls each panel stands for."""
+
+
+@dataclass(frozen=True)
 class Frame:
     bays_x: tuple[float, ...]
     bays_y: tuple[float, ...]
@@ -107,6 +127,7 @@ class Frame:
     """Modelled by its frames along x alone, side by side."""
     hinging: Hinging = Hinging()
     dampers: Dampers | None = None
+    infills: Infills | None = None
 
     @property
     def floor_area(self) -> float:

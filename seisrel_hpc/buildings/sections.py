@@ -1,6 +1,7 @@
 """Flexural strength of rectangular reinforced concrete sections, by strain compatibility."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import pi
 
 import numpy as np
@@ -46,14 +47,20 @@ class Bending:
 
         Rectangular stress block (NTC08 §4.1.2.1.2), elastic-perfectly-plastic steel.
         """
-        neutral = self.depth * _NEUTRAL_AXES
-        depths, areas = np.array(self.bar_depths), np.array(self.bar_areas)
-        strain = CRUSHING_STRAIN * (1 - depths / neutral[:, None])
-        bars = areas * np.clip(STEEL_MODULUS * strain, -strengths.steel, strengths.steel)
-        block = np.minimum(BLOCK_DEPTH * neutral, self.depth)
-        concrete = strengths.concrete * self.width * block
-        moments = concrete * (self.depth - block) / 2 + bars @ (self.depth / 2 - depths)
-        return np.interp(compression, concrete + bars.sum(axis=1), moments, left=0.0, right=0.0)
+        return np.interp(compression, *_interaction(self, strengths), left=0.0, right=0.0)
+
+
+@lru_cache(maxsize=512)
+def _interaction(section: Bending, strengths: Strengths) -> tuple[np.ndarray, np.ndarray]:
+    """Compression and moment, as the neutral axis crosses the section."""
+    neutral = section.depth * _NEUTRAL_AXES
+    depths, areas = np.array(section.bar_depths), np.array(section.bar_areas)
+    strain = CRUSHING_STRAIN * (1 - depths / neutral[:, None])
+    bars = areas * np.clip(STEEL_MODULUS * strain, -strengths.steel, strengths.steel)
+    block = np.minimum(BLOCK_DEPTH * neutral, section.depth)
+    concrete = strengths.concrete * section.width * block
+    moments = concrete * (section.depth - block) / 2 + bars @ (section.depth / 2 - depths)
+    return concrete + bars.sum(axis=1), moments
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,17 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from seisrel_hpc.buildings.chord_rotations import SOURCES
-from seisrel_hpc.study.fields import Flag, KeyProblem, Table, Years, number, one_of, several, whole
+from seisrel_hpc.study.design_schema import Coefficient, Design
+from seisrel_hpc.study.fields import (
+    Flag,
+    KeyProblem,
+    Table,
+    number,
+    one_of,
+    refuse_changed,
+    several,
+    whole,
+)
 
 MOST_STOREYS, MOST_BAYS = 60, 20
 
@@ -30,44 +40,18 @@ SidesByStorey = Annotated[
     tuple[float, ...] | tuple[tuple[float, ...], ...], BeforeValidator(_one_or_each)
 ]
 Mass = Annotated[float, number("a mass in kilograms", 1e3, 1e8)]
-Coefficient = Annotated[float, number("a friction coefficient", 0.001, 0.5)]
+Modulus = Annotated[float, number("a modulus in pascals", 1e8, 3e10)]
+MasonryStrength = Annotated[float, number("a strength in pascals", 1e4, 3e7)]
 Bays = Annotated[tuple[Annotated[int, whole(1, MOST_BAYS)], ...], several(0, MOST_BAYS, True)]
 Storeys = Annotated[
     tuple[Annotated[int, whole(1, MOST_STOREYS)], ...], several(1, MOST_STOREYS, True)
 ]
 
 
-def refuse_changed(table: Table, keys: tuple[str, ...], reason: str, prefix: str = "") -> None:
-    """For keys that would have no effect. A stored job spells out every default."""
-    for key in keys:
-        if getattr(table, key) != type(table).model_fields[key].default:
-            raise KeyProblem(prefix + key, f"has no effect {reason}; remove it")
-
-
 class Substructure(Table):
     height: Span
     column: Sides
     mass: Mass
-
-
-class Design(Table):
-    code: Annotated[str, one_of("NTC08", "gravity")] = "NTC08"
-    return_period: Years = 475.0
-    behaviour_factor: Annotated[float, number("the factor q", 1, 6)] = 1.5
-    friction: Coefficient = 0.03
-    live_load: Annotated[float, number("a load in N/m²", 100, 5e4)] = 2000.0
-    bar_diameter: Annotated[float, number("a diameter in metres", 0.008, 0.05)] = 0.02
-    cover: Annotated[float, number("a distance to the bars' centres in metres", 0.02, 0.07)] = 0.05
-
-    @property
-    def needs_site(self) -> bool:
-        return self.code != "gravity"
-
-    @model_validator(mode="after")
-    def _every_key_counts(self) -> Self:
-        if self.code == "gravity":
-            refuse_changed(self, ("behaviour_factor", "friction"), "in a design for gravity")
-        return self
 
 
 class Hinges(Table):
@@ -113,6 +97,19 @@ class Dampers(Placed):
         return self
 
 
+class Infills(Placed):
+    """The defaults are a wall of hollow clay bricks, of medium strength."""
+
+    thickness: Annotated[float, number("a thickness in metres", 0.04, 0.6)] = 0.24
+    vertical_modulus: Modulus = 1873e6
+    horizontal_modulus: Modulus = 991e6
+    shear_modulus: Modulus = 1089e6
+    compressive_strength: MasonryStrength = 1.5e6
+    sliding_strength: MasonryStrength = 0.25e6
+    shear_strength: MasonryStrength = 0.31e6
+    share: Annotated[float, number("a number of walls", 0.01, 4)] = 1.0
+
+
 class Building(Table):
     bays_x: Annotated[tuple[Span, ...], several(1, MOST_BAYS)]
     bays_y: Annotated[tuple[Span, ...], several(1, MOST_BAYS)] | None = None
@@ -120,9 +117,9 @@ class Building(Table):
     plane: Flag = False
     storey_heights: Annotated[tuple[Span, ...], several(1, MOST_STOREYS)]
     floor_mass: Annotated[tuple[Mass, ...], several(1, MOST_STOREYS + 1)]
-    column: SidesByStorey
+    column: SidesByStorey | None = None
     inner_column: SidesByStorey | None = None
-    beam: SidesByStorey
+    beam: SidesByStorey | None = None
     cracked_stiffness: Annotated[float, number("a factor on the gross EI", 0.1, 1)]
     concrete_strength: Annotated[float, number("a strength in pascals", 8e6, 9e7)] = 25e6
     steel_strength: Annotated[float, number("a strength in pascals", 2e8, 7e8)] = 450e6
@@ -138,6 +135,7 @@ class Building(Table):
     design: Design = Design()
     hinges: Hinges = Hinges()
     dampers: Dampers | None = None
+    infills: Infills | None = None
 
     @property
     def is_plane(self) -> bool:
@@ -151,6 +149,8 @@ class Building(Table):
     def _plane_or_not(self) -> Self:
         if self.bays_y:
             refuse_changed(self, ("width",), "beside bays_y")
+            if self.infills:
+                refuse_changed(self.infills, ("share",), "but on a single frame", "infills.")
         elif not self.width:
             raise KeyProblem(
                 "bays_y", "is missing; give it, or for a plane frame the width of floor it carries"
@@ -161,6 +161,29 @@ class Building(Table):
             raise KeyProblem("hinges.columns", '= "axial" is for 3D frames; remove it')
         if self.inner_column and min(len(self.bays_x), len(self.bays_y or self.bays_x)) < 2:
             raise KeyProblem("inner_column", "has no effect with a single bay; remove it")
+        return self
+
+    @model_validator(mode="after")
+    def _sections_given_or_chosen(self) -> Self:
+        if not self.design.chooses_sections:
+            for key in ("column", "beam"):
+                if not getattr(self, key):
+                    raise KeyProblem(key, 'is missing; give it, or set design.code = "NTC18"')
+            return self
+        sections = ("column", "inner_column", "beam")
+        refuse_changed(self, sections, "under NTC18, which chooses the sections")
+        for key, low, high in (("concrete_strength", 20e6, 50e6), ("steel_strength", 4e8, 6e8)):
+            if not low <= (value := getattr(self, key)) <= high:
+                raise KeyProblem(key, f"= {value:g} must be from {low:g} to {high:g} under NTC18")
+        for key, size, room in (
+            ("largest_column", self.design.largest_column, self.bays_x + (self.bays_y or ())),
+            ("largest_beam", self.design.largest_beam[1], self.storey_heights),
+        ):
+            if size > 0.7 * min(room):
+                raise KeyProblem(
+                    f"design.{key}",
+                    f"allows {size:g} m, over 70% of a bay or storey of {min(room):g} m; lower it",
+                )
         return self
 
     @model_validator(mode="after")
@@ -182,6 +205,10 @@ class Building(Table):
 
     def check_base(self, isolated: bool) -> None:
         """What depends on whether the job has isolators. Keys are named from the job's top."""
+        if isolated and self.design.chooses_sections:
+            raise KeyProblem(
+                "building.design.code", '= "NTC18" is for a fixed base; on isolators use "NTC08"'
+            )
         storeys = len(self.storey_heights)
         slab = "the slab on the bearings, then " * isolated
         for key, count in (("floor_mass", storeys + isolated), ("beam", storeys + isolated)):
@@ -195,7 +222,8 @@ class Building(Table):
         if not isolated and self.design.code == "NTC08":
             raise KeyProblem(
                 "isolators",
-                'is missing; give it, or for a fixed base set building.design.code = "gravity"',
+                'is missing; give it, or for a fixed base set building.design.code = "gravity" or '
+                '"NTC18"',
             )
 
     def _one_or(self, key: str, count: int, which: str) -> None:

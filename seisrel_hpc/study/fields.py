@@ -32,6 +32,13 @@ class Table(BaseModel):
         return values
 
 
+def refuse_changed(table: Table, keys: tuple[str, ...], reason: str, prefix: str = "") -> None:
+    """For keys that would have no effect. A stored job spells out every default."""
+    for key in keys:
+        if getattr(table, key) != type(table).model_fields[key].default:
+            raise KeyProblem(prefix + key, f"has no effect {reason}; remove it")
+
+
 def shown(value: Any) -> str:
     text = json.dumps(value, default=str, ensure_ascii=False)
     return text if len(text) <= 80 else text[:77] + "..."

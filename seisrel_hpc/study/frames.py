@@ -9,17 +9,39 @@ from scipy.linalg import LinAlgError
 
 from seisrel_hpc.buildings import flexure, parameters
 from seisrel_hpc.buildings.actions import equivalent_linear
-from seisrel_hpc.buildings.building import Building, built
+from seisrel_hpc.buildings.building import Building, built, on_a_fixed_base
 from seisrel_hpc.buildings.dampers import sized
 from seisrel_hpc.buildings.frame import Group, skeleton
 from seisrel_hpc.buildings.hinges import Crushed
+from seisrel_hpc.buildings.infills import NoStrut
+from seisrel_hpc.buildings.ntc18.design import CodeDesign
 from seisrel_hpc.buildings.parameters import Frame, Panels, Sides
 from seisrel_hpc.buildings.reinforcement import Reinforced, SectionTooSmall
 from seisrel_hpc.buildings.sections import BeamSection
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.study import building_schema as schema
+from seisrel_hpc.study.code_designs import code_designs
+from seisrel_hpc.study.design_schema import ISOLATED_FACTOR, Design
 from seisrel_hpc.study.site import SiteHazard
+
+
+def all_designed(
+    table: schema.Building,
+    isolators: schema.Isolators | None,
+    radius: float | None,
+    site: SiteHazard | None,
+    collapse_drift: float,
+) -> list[Building]:
+    """One for each design acceleration, if the table has any; or else the only one."""
+    if not table.design.chooses_sections:
+        return [designed(table, isolators, radius, site, collapse_drift)]
+    frame, buildings = _frame(table, False, collapse_drift), []
+    for found in code_designs(frame, table.design, site):
+        with _explained():
+            building = built(_with_sections(frame, found), None, found.schedule)
+            buildings.append(replace(_with_dampers_sized(building, table), code_design=found))
+    return buildings
 
 
 def designed(
@@ -30,10 +52,13 @@ def designed(
     collapse_drift: float,
 ) -> Building:
     """``site`` may be None unless ``table.design.needs_site``. Raises InputError."""
+    if table.design.chooses_sections:
+        (only,) = all_designed(table, isolators, radius, site, collapse_drift)
+        return only
     frame, design = _frame(table, bool(isolators), collapse_drift), table.design
     bearings = _isolators(isolators, radius, design.friction) if isolators and radius else None
     basis = parameters.DesignBasis(
-        design.behaviour_factor,
+        design.behaviour_factor or ISOLATED_FACTOR,
         design.friction,
         design.live_load,
         design.bar_diameter,
@@ -64,6 +89,8 @@ def as_built(
     Raises InputError if that building cannot stand.
     """
     frame = _frame(table, bool(isolators), nominal.frame.collapse_drift)
+    if nominal.code_design:
+        frame = _with_sections(frame, nominal.code_design)
     if frame.dampers and nominal.frame.dampers and table.dampers and table.dampers.damping:
         sizes = nominal.frame.dampers.coefficients
         frame = replace(frame, dampers=replace(frame.dampers, coefficients=sizes))
@@ -83,6 +110,8 @@ def _explained() -> Iterator[None]:
         raise InputError(str(error)) from None
     except Crushed as error:
         raise InputError(f"{error}; enlarge building.column") from None
+    except NoStrut as error:
+        raise InputError(f"building.infills: {error}; correct the walls or the frame") from None
     except LinAlgError:
         raise InputError(
             "the building buckles under its own weight; enlarge building.column and "
@@ -96,13 +125,19 @@ def _with_dampers_sized(building: Building, table: schema.Building) -> Building:
     if not (frame.dampers and wanted and wanted.damping):
         return building
     bare = skeleton(frame, None)
-    fixed = bare.structure if building.isolators else building.structure
+    fixed = on_a_fixed_base(frame) if building.isolators else building.structure
     dampers = sized(fixed, bare, frame.dampers, wanted.damping, wanted.roof_displacement or 1.0)
     return built(replace(frame, dampers=dampers), building.isolators, building.schedule)
 
 
-def _resized(group: Group, bars: Reinforced, frame: Frame, design: schema.Design) -> Reinforced:
-    section = replace(bars.section, cover=design.cover, bar_diameter=design.bar_diameter)
+def _with_sections(frame: Frame, found: CodeDesign) -> Frame:
+    own = found.frame
+    return replace(frame, columns=own.columns, inner_columns=own.inner_columns, beams=own.beams)
+
+
+def _resized(group: Group, bars: Reinforced, frame: Frame, design: Design) -> Reinforced:
+    diameter = bars.section.bar_diameter if design.chooses_sections else design.bar_diameter
+    section = replace(bars.section, cover=design.cover, bar_diameter=diameter)
     if isinstance(section, BeamSection):
         width, depth = group.sides(frame)
         return replace(bars, section=replace(section, width=width, depth=depth))
@@ -117,8 +152,8 @@ def _frame(b: schema.Building, isolated: bool, collapse_drift: float) -> Frame:
         bays_y=b.bays_y or (),
         storey_heights=b.storey_heights,
         floor_masses=b.floor_mass * (floors // len(b.floor_mass)),
-        columns=_each(b.column, storeys),
-        beams=_each(b.beam, floors),
+        columns=_each(b.column, storeys) if b.column else (),
+        beams=_each(b.beam, floors) if b.beam else (),
         materials=parameters.Materials(b.concrete_strength, b.steel_strength, b.steel_overstrength),
         cracked_stiffness=b.cracked_stiffness,
         damping=b.damping,
@@ -134,6 +169,7 @@ def _frame(b: schema.Building, isolated: bool, collapse_drift: float) -> Frame:
         plane=b.is_plane,
         hinging=_hinging(b, isolated),
         dampers=_dampers(b, b.dampers) if b.dampers else None,
+        infills=_infills(b, b.infills) if b.infills else None,
     )
 
 
@@ -156,6 +192,12 @@ def _dampers(b: schema.Building, table: schema.Dampers) -> parameters.Dampers:
     return parameters.Dampers(
         _panels(b, table, middle), (size, size), table.exponent, table.stiffness
     )
+
+
+def _infills(b: schema.Building, table: schema.Infills) -> parameters.Infills:
+    every = [tuple(range(len(bays or ()))) for bays in (b.bays_x, b.bays_y)]
+    masonry = table.model_dump(exclude={*schema.Placed.model_fields, "share"})
+    return parameters.Infills(_panels(b, table, every), parameters.Masonry(**masonry), table.share)
 
 
 def _panels(b: schema.Building, table: schema.Placed, usual: Sequence[tuple[int, ...]]) -> Panels:

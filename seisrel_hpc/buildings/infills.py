@@ -1,0 +1,90 @@
+"""Masonry infills as pairs of diagonal struts, by Bertoldi, Decanini and Gavarini (1993)."""
+
+from math import atan2, cos, hypot, sin, tan
+
+from seisrel_hpc.buildings.frame import Panel, Skeleton
+from seisrel_hpc.buildings.parameters import Frame, Masonry
+from seisrel_hpc.model.laws import Backbone, Crushing
+from seisrel_hpc.model.structure import Strut
+
+POISSON = 0.25
+CRACKING, RESIDUAL = 0.8, 0.35
+"""Over the peak force."""
+
+UNCRACKED, SOFTENING = 4.0, 0.02
+"""Over the secant stiffness at the peak."""
+
+
+class NoStrut(Exception):
+    """A panel that the model does not cover."""
+
+
+def struts(frame: Frame, bare: Skeleton) -> tuple[Strut, ...]:
+    """From joint to joint, so a wall loads no column along its height."""
+    if not (infills := frame.infills):
+        return ()
+    found = []
+    for panel in bare.panels(infills.panels):
+        force, stiffness = _wall(frame, bare, panel, infills.masonry)
+        for nodes in (panel.rising, panel.falling):
+            level = abs(bare.structure.axis(nodes)[panel.direction])
+            law = _law(infills.share * force / level, infills.share * stiffness / level**2)
+            found.append(Strut(nodes, law))
+    return tuple(found)
+
+
+def peak(masonry: Masonry, length: float, height: float, rigidity: float) -> tuple[float, float]:
+    """A clear panel's horizontal strength, and its secant stiffness there.
+
+    ``rigidity`` is the gross EI of the columns beside it.
+    """
+    angle, diagonal = atan2(height, length), hypot(length, height)
+    s, c = sin(angle), cos(angle)
+    shear = 1 / masonry.shear_modulus - 2 * POISSON / masonry.horizontal_modulus
+    compliance = c**4 / masonry.horizontal_modulus + s**4 / masonry.vertical_modulus
+    compliance += (s * c) ** 2 * shear
+    if compliance <= 0:
+        raise NoStrut("its moduli give it no positive stiffness along the diagonal")
+    relative = (
+        height * (masonry.thickness * 2 * s * c / (4 * compliance * rigidity * height)) ** 0.25
+    )
+    k1, k2 = (
+        (1.3, -0.178) if relative < 3.14 else (0.707, 0.01) if relative < 7.85 else (0.47, 0.04)
+    )
+    width = k1 / relative + k2  # Over the diagonal.
+    stress = min(
+        1.16 * masonry.compressive_strength * tan(angle) / (k1 + k2 * relative),
+        1.12 * masonry.compressive_strength * s * c / (k1 * relative**-0.12 + k2 * relative**0.88),
+        (1.2 * s + 0.45 * c) * masonry.sliding_strength / width,
+        0.6 * masonry.shear_strength / width,
+    )
+    area = masonry.thickness * width * diagonal
+    return stress * area * c, area * c**2 / (compliance * diagonal)
+
+
+def _wall(frame: Frame, bare: Skeleton, panel: Panel, masonry: Masonry) -> tuple[float, float]:
+    """Perimeter frames have outer columns only, but for a single plane frame."""
+    feet = (panel.rising[0], panel.falling[0])
+    columns = [
+        group.sides(frame)
+        for member, group in zip(bare.structure.members, bare.groups, strict=True)
+        if member.nodes[0] in feet and not group.is_beam
+    ]
+    along, level = panel.direction, panel.storey + 1
+    inertia = sum(sides[along] ** 3 * sides[1 - along] / 12 for sides in columns) / 2
+    span = (frame.bays_x, frame.bays_y)[along][panel.bay]
+    length = span - sum(sides[along] for sides in columns) / 2
+    height = frame.storey_heights[panel.storey] - frame.floor(level)[1][1]
+    if min(length, height) <= 0:
+        raise NoStrut(f"the members leave no room for it in storey {level}, bay {panel.bay + 1}")
+    return peak(masonry, length, height, frame.materials.modulus * inertia)
+
+
+def _law(force: float, secant: float) -> Crushing:
+    elastic = UNCRACKED * secant
+    cap = force / secant
+    end = cap + (1 - RESIDUAL) * force / (SOFTENING * secant)
+    plastic = (cap - force / elastic, end - RESIDUAL * force / elastic)
+    return Crushing(
+        elastic, Backbone(CRACKING * force, force, plastic[0], RESIDUAL * force, plastic[1])
+    )

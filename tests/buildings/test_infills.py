@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from seisrel_hpc.buildings.infills import peak
+from seisrel_hpc.buildings.parameters import Infills, Masonry, Panels
+from tests.models import fixed_building
+
+MEDIUM = Masonry(0.24, 1873e6, 991e6, 1089e6, 1.5e6, 0.25e6, 0.31e6)
+RIGIDITY = 31.476e9 * 0.4**4 / 12
+
+
+def infilled(bays_y=(), share=1.0, **changes):
+    panels = Panels(((0, 1), tuple(range(len(bays_y)))), (0, 1))
+    sizes = {"column": (0.4, 0.4), "beam": (0.3, 0.5), "storey_heights": (3.0, 3.0)}
+    return fixed_building(bays_y=bays_y, infills=Infills(panels, MEDIUM, share), **sizes | changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "strength"),
+    [
+        ({}, 205.3e3),
+        ({"shear_strength": 1e6}, 267.3e3),
+        ({"shear_strength": 1e6, "sliding_strength": 1e6}, 419.0e3),
+    ],
+)
+def test_the_weakest_mode_gives_the_strength(changes, strength):
+    """The panel worked out in docs/code-design.md: diagonal tension, sliding, corner crushing."""
+    assert peak(replace(MEDIUM, **changes), 4.6, 2.5, RIGIDITY) == approx(
+        (strength, 122.8e6), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize(("bays_y", "share", "count"), [((), 0.4, 8), ((5.0,), 1.0, 24)])
+def test_each_strut_gives_the_panels_law_along_the_floor(bays_y, share, count):
+    """Cracking at 0.8F with 4K, the peak at K, and a fall at 0.02K to 0.35F."""
+    structure = infilled(bays_y, share).structure
+    force, sway = share * 205.3e3, 205.3e3 / 122.8e6
+    expected = [(0.2 * sway, 0.8 * force), (sway, force), (33.5 * sway, 0.35 * force)]
+    assert len(structure.struts) == count
+    for strut in structure.struts:
+        level = np.hypot(*structure.axis(strut.nodes)[:2])
+        corners = np.array(strut.law.backbone.corners(strut.law.stiffness)) * [1 / level, level]
+        assert corners == approx(np.array(expected), rel=2e-3)
+
+
+def test_the_2d_model_of_a_building_has_both_its_facades():
+    whole, plane = infilled((5.0,)), infilled((5.0,), plane=True)
+    assert len(plane.structure.struts) == 16
+    assert plane.periods[0] == approx(whole.periods[0], rel=0.01)
