@@ -30,6 +30,11 @@ def parser() -> ArgumentParser:
     check = add_command(commands, "check", "jobs.check", "validate a job; estimate time and disk")
     _job_options(check)
     _workers(check, MOST_WORKERS, "default: one a core")
+    design = add_command(commands, "design", "design.design", "print the sections, bars and checks")
+    design.add_argument("job", type=Path, metavar="JOB")
+    design.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="override a key of the job"
+    )
     _run(commands)
     _submit(commands)
     _folder_commands(commands)

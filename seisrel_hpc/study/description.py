@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from seisrel_hpc.buildings.sections import BeamSection
 from seisrel_hpc.hazard.elastic import LONGEST_PERIOD
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.report.findings import Row
@@ -16,6 +15,7 @@ from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.forewarnings import forewarnings
 from seisrel_hpc.study.matches import fit_rows, record_rows
 from seisrel_hpc.study.planning import Planned
+from seisrel_hpc.study.schedules import bar_rows, design_facts, schedule_rows
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.units import G
 
@@ -27,6 +27,7 @@ def describe(
         return {"radius_m": design.radius} if job.classic else {"design": name}
 
     suites = [(label(suite.name, designs[suite.designs[0]]), suite) for suite in planned.suites]
+    bars = bar_rows if job.classic else schedule_rows
     motions = {
         "simulated": job.motions.records is None,
         "library": len(library.recordings),
@@ -39,7 +40,7 @@ def describe(
         "designs": [_facts(job, design) for design in designs],
         "tables": {
             "designs": [(_isolated_row if job.classic else _design_row)(d) for d in designs],
-            "reinforcement": [label(d.name, d) | row for d in designs for row in _schedule(d)],
+            "reinforcement": [label(d.name, d) | row for d in designs for row in bars(d.building)],
             "records": [
                 place | row
                 for place, suite in suites
@@ -69,6 +70,8 @@ def _facts(job: Job, design: Design) -> dict[str, Any]:
         },
         "spectra": [],
     }
+    if found := design.building.code_design:
+        facts["code_design"] = design_facts(found, design.table.design)
     if not (site := design.site):
         return facts
     low, high = site.site.code_range
@@ -150,17 +153,3 @@ def _isolated_row(design: Design) -> Row:
         "sigma_ln_sa": intensity.sigma,
         "hazard_fit_residual": intensity.worst_residual,
     }
-
-
-def _schedule(design: Design) -> list[Row]:
-    rows = []
-    for group, reinforced in design.building.schedule.items():
-        section = reinforced.section
-        size = f"Ø{1e3 * section.bar_diameter:g}"
-        if isinstance(section, BeamSection):
-            bars = f"{section.top_bars}{size} top, {section.bottom_bars}{size} bottom"
-        else:
-            bars = f"{section.bars}{size}"
-        place = {"member": group.kind, "level": group.level}
-        rows.append(place | {"bars": bars, "utilisation": float(reinforced.utilisation)})
-    return rows

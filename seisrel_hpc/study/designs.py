@@ -10,13 +10,14 @@ from seisrel_hpc.hazard.curves import HazardCurve
 from seisrel_hpc.hazard.intensity import IntensityFit
 from seisrel_hpc.hazard.measure import PERIOD_TOLERANCE, Measure
 from seisrel_hpc.study import building_schema as schema
-from seisrel_hpc.study.frames import designed
+from seisrel_hpc.study.frames import all_designed
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.site import SiteHazard, read_site
 from seisrel_hpc.study.variants import Variant
 
 MOST_MEMBERS = 3000
 MOST_DESIGNS = 1000
+SWEEP_AXIS = "building.design.acceleration_g"
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Design:
 
 
 def designs(job: Job, origin: str) -> list[Design]:
-    """Variant by variant, and in each by rising radius."""
+    """Variant by variant, and in each by rising radius or design acceleration."""
     found: list[Design] = []
     try:
         site = read_site(job.site) if job.site else None
@@ -97,8 +98,10 @@ def _members(job: Job, variant: Variant, site: SiteHazard | None) -> Iterator[Me
     for radius in radii:
         named = radius and (len(radii) > 1 or not variant.options)
         options = {"isolators.radius": f"R = {radius:g} m"} if named else {}
-        building = designed(table, isolators, radius, site, job.analysis.collapse_drift)
-        yield Member(options, radius, building)
+        for building in all_designed(table, isolators, radius, site, job.analysis.collapse_drift):
+            if building.code_design and table.design.count > 1:
+                options = {SWEEP_AXIS: f"Sad = {building.code_design.acceleration:.9g} g"}
+            yield Member(options, radius, building)
 
 
 def _design(

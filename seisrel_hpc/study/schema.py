@@ -186,7 +186,7 @@ class Job(Table):
         cases = (sampling.samples or 1) * sum(
             len(v.isolators.radius) * self.frictions_per_intensity(v.isolators)
             if v.isolators
-            else 1
+            else v.building.design.count
             for v in variants
         )
         if cases > MOST_CASES:
