@@ -20,6 +20,8 @@ REPORT_BYTES = 3e6
 @dataclass(frozen=True)
 class Estimate:
     cases: int
+    """Tasks for the scheduler: in an IDA, traces."""
+
     audits: int
     analysis_seconds: float
     """For all the cases, on one core."""
@@ -38,7 +40,7 @@ def estimate(campaign: Campaign) -> Estimate:
     values = sum(8 * prod(column.shape) for column in columns(plan))
     inputs = sum(column.itemsize for column in plan.columns.values())
     return Estimate(
-        cases=len(plan),
+        cases=len(plan) // plan.rows_a_task,
         audits=campaign.audits,
         analysis_seconds=(_native_step(job, trial) if native else opensees) * steps.sum(),
         seconds_an_audit=opensees * steps.mean(),

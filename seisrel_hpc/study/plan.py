@@ -52,10 +52,21 @@ class Plan:
         design = self.columns["design"][row]
         structure = self.structures[design]
         if design in self.as_built:
-            structure = self.as_built[design](int(self.columns["sample"][row]))
+            structure = self._built(int(design), int(self.columns["sample"][row]))
         if structure.bearings:
             structure = structure.with_friction(float(self.columns["friction"][row]))
         return Case(structure, self.ground(row, scale), self.time_step)
+
+    def _built(self, design: int, sample: int) -> Structure:
+        """Keeps the latest, which serves all the runs of a trace."""
+        if (design, sample) not in self._latest:
+            self._latest.clear()
+            self._latest[design, sample] = self.as_built[design](sample)
+        return self._latest[design, sample]
+
+    @cached_property
+    def _latest(self) -> dict[tuple[int, int], Structure]:
+        return {}
 
     def ground(self, row: int, scale: float | None = None) -> np.ndarray:
         """(steps + 1, 3), along the building's axes."""

@@ -37,12 +37,15 @@ def sample_blocks(job: Job, quota: Quota) -> list[int]:
     """The sizes of the runs of samples that are each stratified by themselves."""
     sampling = job.sampling
     count = sampling.samples or quota.capacity
-    if sampling.scheme in ("cloud", "ida") and count > quota.capacity:
-        limited = " within motions.per_event" if quota.capacity < len(quota.events) else ""
-        raise InputError(
-            f"sampling.samples = {count} is more than the library's {quota.capacity} "
-            f"motions{limited}; lower it, or add records"
-        )
+    distinct = {"samples": count if sampling.scheme in ("cloud", "ida") else 0}
+    distinct["check.samples"] = sampling.check.samples if sampling.check else 0
+    for key, wanted in distinct.items():
+        if wanted > quota.capacity:
+            limited = " within motions.per_event" if quota.capacity < len(quota.events) else ""
+            raise InputError(
+                f"sampling.{key} = {wanted} is more than the library's {quota.capacity} "
+                f"motions{limited}; lower it, or add records"
+            )
     if sampling.scheme == "stripes":
         return [count] * len(job.stripes)
     return [count * (1 + sampling.swap)] * len(sampling.scales or (1,))

@@ -1,7 +1,7 @@
 """A design's random variables: their values in each sample, and the structure that these give."""
 
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 from typing import Any
 
@@ -63,6 +63,13 @@ class AsBuilt:
         radius = tables.isolators.radius[0] if tables.isolators else None
         return as_built(self.nominal, tables.building, tables.isolators, radius)
 
+    def depends_on(self, key: str) -> bool:
+        if key not in self.keys or key == "isolators.friction":  # Each case sets that itself.
+            return key in self.keys
+        alone = replace(self.keys[key], probabilities=np.array([0.49, 0.51]))
+        variation = replace(self, keys={key: alone})
+        return variation(0) != variation(1)
+
     def tables(self, sample: int) -> Tables:
         values = deepcopy(self.values)
         for key, scattered in self.keys.items():
@@ -94,6 +101,8 @@ def variations(
                 f"uncertainty.{key} is not a key that has a value in any design; check its name, "
                 "or give it one"
             )
+        if not any(variation.depends_on(key) for variation in found.values()):
+            raise InputError(f"uncertainty.{key} has no effect on any design as built; remove it")
     return found
 
 

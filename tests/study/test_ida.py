@@ -1,4 +1,4 @@
-"""Whole runs in this process, on a made-up engine whose answers are known."""
+"""Whole runs: in this process on a made-up engine whose answers are known, and one real."""
 
 import pickle
 from contextlib import contextmanager
@@ -14,9 +14,10 @@ from seisrel_hpc.errors import InputError
 from seisrel_hpc.stopping import Stopped
 from seisrel_hpc.store.lock import Part
 from seisrel_hpc.study import analyst, simulation
+from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.run import Request, run
 from seisrel_hpc.units import G
-from tests.campaigns import stored_bytes
+from tests.campaigns import family, finished, seisrel, started, stored_bytes, survivors
 from tests.study.jobs import FRAME, IDA, MODELS, loaded, prepared
 
 SMALL = (IDA, "sampling.samples=3", "sampling.runs=10", "sampling.measure=PGA")
@@ -136,3 +137,28 @@ def test_a_cut_keeps_whole_traces(records):
     assert np.unique(columns["trace"], return_counts=True)[1].tolist() == [10, 10]
     with pytest.raises(InputError, match="less than one trace of 10 runs"):
         prepared(records, FRAME, *SMALL, cut=9)
+
+
+def test_a_run_killed_on_two_workers_resumes_on_one_to_the_serial_bits(records, tmp_path, driver):
+    random = "uncertainty.building.floor_mass={distribution='lognormal', cov=0.1}"
+    settings = (IDA, "sampling.samples=6", "sampling.step_g=1", MODELS, random)
+    plan, job = prepared(records, FRAME, *settings).plan, records.with_name("job.toml")
+    command = ["run", job, "--records", records, "--audit", 0, "--out", tmp_path]
+    command += [f"--set={setting}" for setting in (*settings, f"store.driver={driver}")]
+    first = started([*command, "-n", 2], tmp_path, stored=2)
+    members = family(first)
+    first.kill()
+    first.communicate()
+    assert not survivors(members) and finished(tmp_path) < len(plan)
+    seisrel(*command, "-n", 1)
+    sa, drift, status = (read(tmp_path, path) for path in ("cases/sa", "responses/drift", "status"))
+    assert set(status) == {Status.completed, Status.collapsed}
+    engine = make_engine("native", 60)
+    for trace in np.arange(len(plan)).reshape(-1, 12):
+        earlier = []
+        for row in trace:
+            level = plan.hunt.next_level(earlier)
+            outcome = analyst.analyse(engine, plan, row, level / plan.columns["recorded_sa"][row])
+            assert sa[row] == level
+            assert np.array_equal(drift[row], outcome.responses["drift"], equal_nan=True)
+            earlier.append((level, outcome.status == Status.collapsed))

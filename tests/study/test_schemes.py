@@ -94,6 +94,28 @@ def test_each_real_stripe_is_compatible_with_its_own_spectrum(shared, records, m
     for rows, code in zip((range(10), range(10, 20)), CODE.values(), strict=True):
         means = [applied(plan, rows, 0, period).mean() for period in periods]
         assert means / (G * code.sa(periods)) == approx([1.1] * 7, abs=0.21)
+    rule = ("motions.selection=code_spectrum", "sampling.measure=PGA", "sampling.samples=10")
+    traces = prepared(records, SITE + FRAME, IDA, PLANE, *rule).plan.columns["record"]
+    assert set(traces) == set(plan.columns["record"][10:])  # The design's return period is 475.
+
+
+def test_a_conditional_spectrum_is_conditional_on_each_stripes_level(records, tmp_path):
+    """At the conditioning period, the target and the scaled records are the stripe's level."""
+    (target := tmp_path / "t.csv").write_text("period,Sa (g),sigma\n0.1,0.3,0.6\n5,0.01,0.7\n")
+    rule = ("motions.selection=conditional_spectrum", f"motions.target='{target}'")
+    periods = ("sampling.period=1", "motions.period_range=[0.2, 1]")
+    fit = prepared(records, SITE + FRAME, *TWO, *rule, *periods).description["tables"][
+        "spectrum_fit"
+    ]
+    found = {row["return_period"]: (row["target_sa_g"], row["mean_sa_g"]) for row in fit}
+    assert found == {years: approx([code.sa(1.0)] * 2) for years, code in CODE.items()}
+
+
+def test_a_cloud_or_an_ida_keeps_to_the_quota_of_each_event(records):
+    """Each recording is of its own event, so a quota of one leaves one component of each."""
+    for scheme in ([CLOUD], [IDA, "sampling.samples=7"]):
+        columns = prepared(records, FRAME, *scheme, PLANE, "motions.per_event=1").plan.columns
+        assert len(set(columns["record"])) == len(set(columns["recording"])) == 7
 
 
 def test_a_cloud_gives_each_axis_its_intensity_as_applied(records):
@@ -163,6 +185,7 @@ def test_simulated_motions_serve_a_job_with_no_records(tmp_path):
     ("settings", "message"),
     [
         ((CLOUD, "sampling.samples=8"), "samples = 8 is more than the library's 7"),
+        ((CLOUD, "sampling.check={sa_x_g=1, sa_y_g=1}"), "check.samples = 20 is more than"),
         ((CLOUD, "motions.scale=true"), "give any factors as sampling.scales"),
         ((CLOUD, "sampling.runs=5"), 'sampling.runs is for sampling.scheme = "ida"'),
         ((CLOUD, "sampling.crossed=true"), "is for a Latin hypercube"),

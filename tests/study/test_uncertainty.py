@@ -120,6 +120,7 @@ def pairs(*coefficients):
         ("building.dampng={distribution='normal', cov=0.1}", "dampng is not a key that has"),
         ("building.p_delta={distribution='normal', cov=0.1}", "is not a quantity that can scatter"),
         ("building.design.live_load={distribution='normal', cov=0.1}", "serves only the design"),
+        ("building.hinges.post_cap={distribution='normal', cov=0.1}", "has no effect on any"),
         ("building.eccentricity={distribution='normal', cov=0.1}", "has a mean of 0"),
         ("building.column={distribution='uniform', low=0.3, high=0.4}", "of different values"),
     ],
