@@ -19,3 +19,21 @@ def probability(value: float) -> str:
 def money(value: float) -> str:
     """Three significant figures, which is more than the intervals justify."""
     return formatted(float(f"{value:.3g}"), ",.0f" if value >= 100 else "g")
+
+
+def rate(value: float) -> str:
+    """Two significant figures."""
+    if value is None or isnan(value) or value == float("inf"):
+        return formatted(value, "")
+    return f"{value:.1e}".replace("e-0", "e-").replace("e+00", "") if value else "0"
+
+
+def percent(value: float) -> str:
+    """Of a probability, to two significant figures."""
+    if value > 0.995:
+        return "over 99%"
+    return f"{100 * value:.2g}%" if value >= 1e-5 else "under 0.001%"
+
+
+def factor(value: float) -> str:
+    return rate(value) if value < 0.01 else formatted(value, ".3f" if value < 0.1 else ".2f")

@@ -31,6 +31,9 @@ def render(findings: Findings) -> str:
     environment.filters |= {
         "f": numbers.formatted,
         "p": numbers.probability,
+        "rate": numbers.rate,
+        "factor": numbers.factor,
+        "percent": numbers.percent,
         "money": numbers.money,
         "of": lambda key, table: table[key],
     }

@@ -1,11 +1,12 @@
 """The section of each assessment, by its name."""
 
-from seisrel_hpc.report import isolation
+from seisrel_hpc.report import fragility, isolation
 from seisrel_hpc.report.findings import Findings
 from seisrel_hpc.report.section import Section
 
 SECTIONS: dict[str, Section] = {
     "isolation": isolation.SECTION,
+    "fragility": fragility.SECTION,
 }
 
 

@@ -5,15 +5,19 @@ from typing import Any
 from seisrel_hpc.study import isolation
 from seisrel_hpc.study.assessment import Assessment
 from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.fragility import reduction as fragility
 from seisrel_hpc.study.schema import Job
 
 ASSESSMENTS: list[Assessment] = [
     isolation.ASSESSMENT,
+    fragility.ASSESSMENT,
 ]
 
 
 def assessments(job: Job) -> list[Assessment]:
-    return [assessment for assessment in ASSESSMENTS if assessment.applies(job)]
+    """A job that no other answers gets the fragility."""
+    chosen = [assessment for assessment in ASSESSMENTS if assessment.applies(job)]
+    return chosen if any(each.covers for each in chosen) else [fragility.ASSESSMENT, *chosen]
 
 
 def prepare_assessments(job: Job, designs: list[Design]) -> dict[str, Any]:

@@ -97,7 +97,8 @@ def _stripe_warnings(job: Job, designs: list[Design], plan: Plan) -> list[str]:
     return [
         f"{cause} within each stripe: its median is {np.exp(misses.mean()):.2f} of the stripe's "
         f"level, and its logarithm has a deviation of {misses.std():.2f}. A fit to the stripes' "
-        "levels counts that scatter, which inflates the dispersion."
+        'levels (fragility.intensity = "target") counts that scatter, which inflates the '
+        "dispersion."
     ]
 
 

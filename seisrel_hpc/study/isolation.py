@@ -3,18 +3,23 @@
 from math import inf
 from typing import Any
 
+import numpy as np
+
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.model.structure import SLIDE_LIMIT
 from seisrel_hpc.report.findings import Row
+from seisrel_hpc.risk.cost import annual_exceedance_rate
 from seisrel_hpc.study.assessment import Assessment, Evidence, Reduced
-from seisrel_hpc.study.lifecycle import life_cycle_cost
+from seisrel_hpc.study.lifecycle import Exposure, life_cycle_cost
 from seisrel_hpc.study.performance import PLAN_RADII, Performance, level_names, thresholds
 from seisrel_hpc.study.planning import Stream, random_stream
-from seisrel_hpc.study.reliability import FEWEST_RECORDS, assess
+from seisrel_hpc.study.reliability import FEWEST_RECORDS, Assessed, assess
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.tally import Tally, tally
 
 FAR_BEYOND = 3.0
+NEARLY_CERTAIN = 1 - 1e-9
+"""A probability of 1 would give an infinite rate."""
 
 _ASSESSED = ("plan_radius", "design_curve", "objectives", "densities", "cost")
 
@@ -49,13 +54,21 @@ def _tables(
         tables["densities"] += performance.densities()
         if job.cost:
             place = {key: design[key] for key in ("radius_m", "isolation_degree")}
-            rows = life_cycle_cost(job, job.cost, assessment, description["bearings"])
+            rows = _cost(job, assessment, description["bearings"])
             tables["cost"] += [place | row for row in rows]
     notice = (
         f"Reliability and cost were skipped for R = {', '.join(skipped)} m: too few cases. They "
         f"need completed cases on at least {FEWEST_RECORDS} different records."
     )
     return tables, [notice] if skipped else []
+
+
+def _cost(job: Job, assessed: Assessed, bearings: int) -> list[Row]:
+    assert job.site
+    probabilities = np.minimum(assessed.drift, NEARLY_CERTAIN)
+    rates = annual_exceedance_rate(probabilities, job.site.reference_period)
+    exposure = Exposure(job.building.floor_area, rates, bearings, assessed.plan_radius)
+    return life_cycle_cost(job, exposure, assessed.interval)
 
 
 def _fits(tables: dict[str, list[Row]]) -> list[str]:

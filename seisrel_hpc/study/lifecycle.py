@@ -1,5 +1,8 @@
 """Life-cycle cost of one design (Castaldo et al., Eqs 1 to 8, annualised once)."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from seisrel_hpc.report.findings import Row
@@ -9,11 +12,20 @@ from seisrel_hpc.risk.cost import (
     present_value_factor,
     replacement_factor,
 )
-from seisrel_hpc.study.reliability import Assessed
-from seisrel_hpc.study.schema import Cost, Job
+from seisrel_hpc.study.schema import BearingCost, Cost, Job
 
-NEARLY_CERTAIN = 1 - 1e-9
-"""A probability of 1 would give an infinite rate."""
+_NO_BEARINGS = BearingCost(fixed_price=0, price_per_area=0)
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The first axis of each array holds the estimate, then the resamples."""
+
+    floor_area: float
+    rates: np.ndarray
+    """(1 + resamples, storeys, codes, limit states): annual, of exceeding each drift limit."""
+    bearings: int
+    plan_radius: np.ndarray
 
 
 def limit_state_costs(cost: Cost) -> np.ndarray:
@@ -30,20 +42,25 @@ def limit_state_costs(cost: Cost) -> np.ndarray:
     )
 
 
-def life_cycle_cost(job: Job, cost: Cost, assessment: Assessed, bearings: int) -> list[Row]:
-    """One row for each code. What depends on the bearings is infinite if no plan radius will do."""
-    assert job.site
+def life_cycle_cost(
+    job: Job, exposure: Exposure, interval: Callable[[np.ndarray], np.ndarray]
+) -> list[Row]:
+    """One row for each code. What depends on the bearings is infinite if no plan radius will do.
+
+    ``interval`` gives the estimate and its two bounds.
+    """
+    assert job.cost and job.site
+    cost, area, rates = job.cost, exposure.floor_area, exposure.rates
     years, discount = job.site.reference_period, cost.discount_rate
-    area = job.building.floor_area
-    construction = cost.construction * area * assessment.drift.shape[1]
-    rates = annual_exceedance_rate(np.minimum(assessment.drift, NEARLY_CERTAIN), years)
+    construction = cost.construction * area * rates.shape[1]
     annual = area * annual_loss(rates, limit_state_costs(cost)).sum(axis=1)
     damage = present_value_factor(discount, years) * annual
 
-    feasible = np.isfinite(assessment.plan_radius)
-    dish = np.pi * np.where(feasible, assessment.plan_radius, 0) ** 2
-    price = bearings * (cost.bearings.fixed_price + cost.bearings.price_per_area * dish)
-    life = min(cost.bearings.service_life, years)
+    feasible = np.isfinite(exposure.plan_radius)
+    dish = np.pi * np.where(feasible, exposure.plan_radius, 0) ** 2
+    prices = cost.bearings or _NO_BEARINGS
+    price = exposure.bearings * (prices.fixed_price + prices.price_per_area * dish)
+    life = min(prices.service_life, years)
     overrun = annual_exceedance_rate(job.reliability.isolator_probability, years)
     factors = (
         1.0,
@@ -67,6 +84,6 @@ def life_cycle_cost(job: Job, cost: Cost, assessment: Assessed, bearings: int) -
         totals = {"initial": initial, "limit_state": limit_state, "total": initial + limit_state}
         for name, values in totals.items():
             names = (name, f"{name}_lower", f"{name}_upper")
-            row |= dict(zip(names, assessment.interval(values).tolist(), strict=True))
+            row |= dict(zip(names, interval(values).tolist(), strict=True))
         rows.append(row)
     return rows

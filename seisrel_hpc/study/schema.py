@@ -17,6 +17,7 @@ from seisrel_hpc.study.fields import (
     several,
     whole,
 )
+from seisrel_hpc.study.fragility_schema import Fragility
 from seisrel_hpc.study.input_schema import Motions, Site
 from seisrel_hpc.study.sampling_schema import MOST_CASES, Sampling, check_motions, check_site
 from seisrel_hpc.study.uncertainty_schema import Uncertainty
@@ -103,7 +104,7 @@ class Cost(Table):
     serious_injury: Money
     death: Money
     limit_states: LimitStates
-    bearings: BearingCost
+    bearings: BearingCost | None = None
 
 
 def _this_format(value: Any) -> Any:
@@ -127,6 +128,7 @@ class Job(Table):
     store: Storage = Storage()
     reliability: Reliability = Reliability()
     cost: Cost | None = None
+    fragility: Fragility | None = None
 
     @property
     def classic(self) -> bool:
@@ -222,6 +224,10 @@ class Job(Table):
     def _costs_suit_the_rest(self) -> Self:
         if self.cost and not self.site:
             raise KeyProblem("cost", "needs the hazard of a [site]; add one, or remove it")
+        if self.cost and self.isolated and not self.cost.bearings:
+            raise KeyProblem(
+                "cost.bearings", "is missing; give their fixed_price and price_per_area"
+            )
         states = len(self.reliability.objectives)
         for name, shares in self.cost.limit_states if self.cost else ():
             if len(shares) != states:

@@ -1,0 +1,120 @@
+"""The fragility assessment's section: its answer, and its tables arranged for the page."""
+
+from collections import defaultdict
+from math import isnan
+from typing import Any
+
+from seisrel_hpc.report import demand_figures, fragility_figures, numbers
+from seisrel_hpc.report.findings import Findings, Row
+from seisrel_hpc.report.section import Section
+
+MOST_LISTED = 12
+"""With more designs the page gives ranges, and leaves the long tables to their files."""
+
+_CLOSED_FORM = ("design", "limit_state", "median_from", "dispersion_kind")
+
+
+def _grouped(rows: list[Row], *keys: str) -> dict[tuple[Any, ...], list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(row[key] for key in keys)].append(row)
+    return dict(groups)
+
+
+def _by_state(rows: list[Row], *keys: str) -> dict[tuple[Any, ...], dict[str, Row]]:
+    return {
+        key: {row["limit_state"]: row for row in group}
+        for key, group in _grouped(rows, *keys).items()
+    }
+
+
+def _own(findings: Findings, table: str) -> list[Row]:
+    """The rows of the sample that the answer rests on. Collapse always rests on all the cases."""
+    sample = findings.context["fragility"]["sample"]
+    return [
+        row
+        for row in findings.tables[table]
+        if row["sample"] == ("all" if row.get("limit_state") == "collapse" else sample)
+    ]
+
+
+def _extremes(findings: Findings) -> dict[str, list[Row]]:
+    """For each limit state, its rows that have a fit, from the safest design."""
+
+    def risk(row: Row) -> float:
+        return -row["median_g"] if isnan(row["annual_rate"]) else row["annual_rate"]
+
+    return {
+        state: sorted((row for row in rows if row["method"]), key=risk)
+        for (state,), rows in _grouped(findings.tables["fragility"], "limit_state").items()
+    }
+
+
+def _values(findings: Findings) -> dict[str, Any]:
+    rows = findings.tables["fragility"]
+    designs = _by_state(rows, "design")
+    closed = _grouped(_own(findings, "sac_fema"), *_CLOSED_FORM)
+    extremes = _extremes(findings)
+    states = sorted(extremes, key=lambda state: state == "collapse")
+    return {
+        "states": states,
+        "designs": designs,
+        "brief": len(designs) > MOST_LISTED,
+        "extremes": extremes,
+        "rated": any(design.get("hazard") for design in findings.context["designs"]),
+        "ratios": _by_state(_own(findings, "rate_ratios"), "design", "reference"),
+        "closed_forms": closed,
+        "demands": _own(findings, "demand_models"),
+        "measure": fragility_figures.measure(findings),
+        "capacity": _capacity,
+    }
+
+
+def _capacity(row: Row) -> str:
+    if row["response"] is None:
+        return "–"
+    name, scale, unit = demand_figures.RESPONSES[row["response"]]
+    scatter = f", β {row['capacity_dispersion']:g}" if row["capacity_dispersion"] else ""
+    value = f"{scale * row['capacity']:.3g} {unit}".replace(" %", "%")
+    return f"{name.split()[0].lower()} {value}{scatter}"
+
+
+def _stated(row: Row) -> str:
+    if not row["method"]:
+        return f"no fit: {row['note']}"
+    median = f"median {row['median_g']:.3g} g, dispersion {row['dispersion']:.2f}"
+    if isnan(row["annual_rate"]):
+        return median + (", extrapolated" if row["median_extrapolated"] else "")
+    rate, low, high = (numbers.rate(row[f"annual_rate{end}"]) for end in ("", "_lower", "_upper"))
+    beyond = ", extrapolated" if row["rate_extrapolated"] else ""
+    return f"{rate} a year ({low} to {high}){beyond}; {median}"
+
+
+def _headlines(findings: Findings) -> list[str]:
+    designs, lines = _by_state(findings.tables["fragility"], "design"), []
+    if len(designs) > MOST_LISTED:
+        for state, rows in _extremes(findings).items():
+            lines.append(f"{state}: a fit for {len(rows)} of {len(designs)} designs")
+            for word, row in zip(("safest", "least safe"), rows[:1] + rows[1:][-1:], strict=False):
+                lines.append(f"    {word}, {row['design']}: {_stated(row)}")
+        return lines
+    for (design,), states in designs.items():
+        lines += [design, *(f"    {state}: {_stated(row)}" for state, row in states.items())]
+        for row in findings.rows("life_cycle_cost", design=design):
+            lines.append(f"    life-cycle cost under {row['code']}: {numbers.money(row['total'])}")
+    return lines
+
+
+SECTION = Section(
+    answer="fragility_answer.html",
+    results="fragility.html",
+    headlines=_headlines,
+    figures={
+        "fragility": ("fragility_curves", fragility_figures.fragility),
+        "closed_form": ("sac_fema", fragility_figures.closed_form),
+        "demand": ("demand_models", demand_figures.demand),
+        "pushover": ("pushover_points", demand_figures.pushover),
+        "ida": ("ida_fractiles", demand_figures.incremental),
+    },
+    values=_values,
+)

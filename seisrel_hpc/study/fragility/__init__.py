@@ -1,0 +1,1 @@
+"""The ``[fragility]`` assessment: demand, fragility and annual rates for any building."""
