@@ -62,7 +62,7 @@ class Design:
 
     @property
     def longest_matched(self) -> float:
-        """The end of the range of periods over which NTC §3.2.3.6 has records match a spectrum."""
+        """The end of the usual range of periods over which records match a spectrum."""
         first = max(self.periods)
         return 1.2 * first if self.isolators else max(2.0, 2 * first)
 
