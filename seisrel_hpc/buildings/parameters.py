@@ -1,6 +1,7 @@
 """What describes a reinforced concrete frame, its bearings and its dampers, in SI units."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import pi, sqrt
 
 from seisrel_hpc.units import MPA, G
@@ -22,7 +23,7 @@ class Materials:
     fyk: float
     steel_overstrength: float
 
-    @property
+    @cached_property
     def design(self) -> Strengths:
         return Strengths(0.85 * self.fck / 1.5, self.fyk / 1.15)
 

@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from seisrel_hpc.buildings.building import built
 from seisrel_hpc.buildings.infills import peak
-from seisrel_hpc.buildings.parameters import Infills, Masonry, Panels
-from tests.models import fixed_building
+from seisrel_hpc.buildings.parameters import Hinging, Infills, Masonry, Panels
+from seisrel_hpc.engines.native.engine import NativeEngine
+from seisrel_hpc.engines.opensees.engine import OpenSeesEngine
+from tests.buildings.code_frames import designed, unsized
+from tests.models import fixed_building, responses, shaking
 
 MEDIUM = Masonry(0.24, 1873e6, 991e6, 1089e6, 1.5e6, 0.25e6, 0.31e6)
 RIGIDITY = 31.476e9 * 0.4**4 / 12
@@ -50,3 +54,26 @@ def test_the_2d_model_of_a_building_has_both_its_facades():
     whole, plane = infilled((5.0,)), infilled((5.0,), plane=True)
     assert len(plane.structure.struts) == 16
     assert plane.periods[0] == approx(whole.periods[0], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("frame", "share", "shaken"),
+    [(unsized(3), 0.4, 8.0), (unsized(2, (5.0, 4.0), (6.0,)), 1.0, 12.0)],
+    ids=("2D", "3D"),
+)
+def test_an_infilled_frame_agrees_on_both_engines(frame, share, shaken):
+    found = designed(frame, "high" if frame.plane else "medium", 0.2)
+    bays_x, bays_y, storeys = (
+        tuple(range(len(sizes))) for sizes in (frame.bays_x, frame.bays_y, frame.storey_heights)
+    )
+    walls = Infills(Panels((bays_x, bays_y), storeys), MEDIUM, share)
+    hinging = Hinging("trilinear", "uncoupled" if frame.plane else "coupled")
+    building = built(replace(found.frame, infills=walls, hinging=hinging), None, found.schedule)
+    native, reference = (
+        responses(engine, building.structure, shaking(shaken))
+        for engine in (NativeEngine(), OpenSeesEngine())
+    )
+    # The walls are well past their peak, which comes at a drift of under 0.1%.
+    assert reference["drift"].max() > 0.003
+    for name in ("drift", "roof_displacement"):
+        assert native[name] == approx(reference[name], rel=0.02), name

@@ -32,7 +32,7 @@ FRAMES = {
     "9 storeys, θ over 0.1": (unsized(9), "medium", 0.08, 3.9),
     "9 storeys, high": (unsized(9), "high", 0.22, 5.85),
     "portal": (unsized(1, (6.0,)), "high", 0.3, 4.95),
-    "short bay": (unsized(2, (6.0, 2.5, 6.0)), "high", 0.25, 5.85),
+    "short bay, after a restart": (unsized(3, (6.0, 2.5, 6.0)), "high", 0.528, 5.85),
     "3D, eccentric": (unsized(4, (5.0, 3.0, 6.0), (4.0, 6.0), (0.05, -0.03)), "medium", 0.15, 3.9),
     "3D, one bay deep": (unsized(2, (5.0, 4.0), (6.0,)), "high", 0.4, 5.4),
 }

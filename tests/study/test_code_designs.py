@@ -85,6 +85,12 @@ def test_the_2d_model_has_the_3d_design_and_a_frame_as_built_keeps_it(records):
     assert as_built(solid.building, solid.table, None, None) == solid.building.structure
 
 
+def test_infills_stiffen_a_building_on_bearings(records):
+    bare, infilled = (d.building for d in designed(records, ISOLATED, "isolators.radius=2", WALLS))
+    assert infilled.schedule == bare.schedule
+    assert infilled.structure.struts and max(infilled.periods) < min(bare.periods)
+
+
 def test_where_nothing_passes_the_governing_check_is_named(records):
     """By [7.4.27], even a 14 mm bar needs an inner column of over 0.4 m in high ductility."""
     with pytest.raises(InputError, match=r"bond.*\[7\.4\.27\]\) in the inner columns.*14 against"):

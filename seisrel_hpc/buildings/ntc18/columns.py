@@ -23,7 +23,7 @@ from seisrel_hpc.buildings.sections import STEEL_MODULUS, Bending, ColumnSection
 LEAST_HOOP_RATIO = 0.08
 LEAST_GAP = 0.04
 SPARE_BARS = 2
-"""A face may have this many more than the spacing of tied bars needs."""
+"""A face may have this many more than the spacing of tied bars needs, or any of the thickest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,8 +146,8 @@ def _layouts(side: float, cover: float, widest: float) -> list[ColumnSection]:
     fewest = 1 + ceil((side - 2 * cover) / widest - 1e-9)
     sections = [
         ColumnSection((side, side), cover, diameter, bars)
-        for bars in range(fewest, fewest + SPARE_BARS + 1)
-        for diameter in BAR_DIAMETERS
+        for bars in range(fewest, 2 + int(side / LEAST_GAP))
+        for diameter in BAR_DIAMETERS[0 if bars <= fewest + SPARE_BARS else -1 :]
     ]
     allowed = [
         section

@@ -18,7 +18,9 @@ from seisrel_hpc.buildings.sections import BeamSection, ColumnSection, Hoops
 SEARCHED = (1e-3, 5.0)
 """The design accelerations between which a sweep's ends are sought, g."""
 
-PRECISION = 1.01
+PRECISION, CLOSEST = 1.01, 1.03
+"""Ratios: that of a bisection's ends, and that of a failed design to the last of a sweep."""
+
 FLEXURE = (Rule.HOGGING, Rule.SAGGING, Rule.BENDING)
 
 
@@ -93,13 +95,17 @@ def _carried_by_minima(designer: Designer) -> float:
 def _strongest(designer: Designer, lowest: float) -> tuple[float, Finding | None]:
     """The largest sections give a quick first bound; smaller ones may do better."""
     level = max(_last(lambda scale: designer.passes(designer.largest, scale), *SEARCHED), lowest)
-    level = _figures(level, 3, floor)
-    while (higher := _figures(level * PRECISION**3, 3, floor)) < SEARCHED[1]:
+    level, step = _figures(level, 3, floor), CLOSEST
+    while level * CLOSEST < SEARCHED[1]:
+        higher = _figures(min(level * step, SEARCHED[1]), 3, floor)
         try:
             designer.grown(higher)
         except NoDesign as failure:
-            return level, failure.finding
-        level = higher
+            if step <= CLOSEST:
+                return level, failure.finding
+            step = CLOSEST
+        else:
+            level, step = higher, step**2
     return level, None
 
 

@@ -135,7 +135,7 @@ class Check(NamedTuple):
 
     @property
     def passes(self) -> bool:
-        return self.utilisation <= 1 + ROUNDING
+        return self.demand <= self.capacity * (1 + ROUNDING) or self.demand <= 0
 
 
 def worst(checks: Iterable[Check]) -> Check:

@@ -27,6 +27,9 @@ BEAM, OUTER, INNER = range(3)
 TAPER = (3, 2, 2)
 """How many sizes smaller each may be than in the tier below."""
 
+RESTARTS = (0.0, 0.25, 0.5, 0.75)
+"""How far up their ladder the columns start."""
+
 DEEPEST_BEAM, LONGEST_SPAN = 1.75, 15
 """A beam's depth over its width while it may still widen, and a span over the beam's depth."""
 
@@ -35,7 +38,7 @@ Sizes = tuple[tuple[int, ...], ...]
 
 
 class NoDesign(Exception):
-    """``finding`` is the worst check once the sections that would relieve it are at their limit."""
+    """``finding`` is the worst check of the attempt that came nearest to passing."""
 
     def __init__(self, finding: Finding, scale: float) -> None:
         super().__init__(finding, scale)
@@ -93,8 +96,26 @@ class Designer:
         return self._verdicts[sizes, scale]
 
     def grown(self, scale: float) -> Sizes:
-        """From the smallest, each failure enlarges a section that relieves it, while one can."""
-        sizes = self.smallest
+        """Any sections that pass. Raises NoDesign.
+
+        A larger beam can do worse, since it draws more moment and needs more steel. So a search
+        that fails starts again, with the smallest beams between larger columns.
+        """
+        attempts = []
+        for share in RESTARTS:
+            start = tuple((0, *(round(share * r) for r in rungs[1:])) for rungs in self.largest)
+            sizes, failures = self._enlarged(start, scale)
+            if not failures:
+                return sizes
+            attempts.append(failures)
+        if self.passes(self.largest, scale):
+            return self.largest
+        attempts.append(list(self.trial(self.largest, scale).findings(lightest=False)))
+        nearest = min((max(findings, key=_utilisation) for findings in attempts), key=_utilisation)
+        raise NoDesign(nearest, scale)
+
+    def _enlarged(self, sizes: Sizes, scale: float) -> tuple[Sizes, list[Finding]]:
+        """Each failure enlarges a section that relieves it, while one can; and what still fails."""
         while failures := self._failures(sizes, scale):
             wanted = {self._remedy(sizes, finding) for finding in failures}
             if not (possible := [remedy for remedy in wanted if remedy]):
@@ -102,11 +123,7 @@ class Designer:
             for tier, part in possible:
                 sizes = _moved(sizes, tier, part, 1)
             sizes = _tapered(sizes)
-        else:
-            return sizes
-        if self.passes(self.largest, scale):
-            return self.largest
-        raise NoDesign(max(failures, key=lambda finding: finding[1].utilisation), scale)
+        return sizes, failures
 
     def _shrunk(self, sizes: Sizes, scale: float, parts: list[tuple[int, int]]) -> Sizes:
         """A step at a time and in turn, for as long as the frame passes."""
@@ -154,6 +171,10 @@ class Designer:
         )
         inner_columns = inner[0] if inner else None
         return replace(self._frame, beams=beams, columns=outer, inner_columns=inner_columns)
+
+
+def _utilisation(finding: Finding) -> float:
+    return finding[1].utilisation
 
 
 def _stage(group: Group) -> str:
