@@ -6,6 +6,7 @@ from math import cos, pi, sin
 import numpy as np
 
 from seisrel_hpc.buildings.chord_rotations import Chord
+from seisrel_hpc.buildings.fibres import fibre_section
 from seisrel_hpc.buildings.parameters import Frame
 from seisrel_hpc.buildings.sections import BeamSection, Bending, ColumnSection
 from seisrel_hpc.model.hinges import ABOUT_Y, ABOUT_Z, AXIAL, Hinge, Spring, moment_hinge
@@ -49,7 +50,9 @@ class MemberEnds:
             bending_y=MEMBER_STIFFENING * elastic.bending_y,
             bending_z=MEMBER_STIFFENING * elastic.bending_z,
         )
-        return replace(self.member, section=stiffened, hinges=(hinge, hinge))
+        strengths = self.frame.materials.mean
+        fibres = fibre_section(section, strengths, self.length) if self.frame.fibres else None
+        return replace(self.member, section=stiffened, hinges=(hinge, hinge), fibres=fibres)
 
     def chord_rotations(self, bending: Bending) -> tuple[float, float]:
         """At yield and ultimate."""

@@ -127,6 +127,7 @@ class Frame:
     plane: bool = False
     """Modelled by its frames along x alone, side by side."""
     hinging: Hinging = Hinging()
+    fibres: bool = False
     dampers: Dampers | None = None
     infills: Infills | None = None
 

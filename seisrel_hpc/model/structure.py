@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from math import hypot, inf
 from typing import Self
 
+from seisrel_hpc.model.fibres import FibreSection
 from seisrel_hpc.model.hinges import Hinge
 from seisrel_hpc.model.laws import Crushing
 
@@ -58,6 +59,8 @@ class Member:
     load: float = 0.0
     """Uniform gravity load on a beam, N/m."""
     p_delta: bool = False
+    fibres: FibreSection | None = None
+    """Analysed in place of ``section`` and ``hinges``, which still give the nominal periods."""
 
 
 @dataclass(frozen=True)
@@ -173,6 +176,10 @@ class Structure:
             bearings=(),
             floors=self.floors[1:],
         )
+
+    def lumped(self) -> Self:
+        """With hinges, where it had fibres."""
+        return replace(self, members=tuple(replace(m, fibres=None) for m in self.members))
 
     def with_friction(self, friction: float) -> Self:
         return replace(self, bearings=tuple(replace(b, friction=friction) for b in self.bearings))

@@ -134,6 +134,7 @@ class Building(Table):
     substructure: Substructure | None = None
     design: Design = Design()
     hinges: Hinges = Hinges()
+    sections: Annotated[str, one_of("hinges", "fibres")] = "hinges"
     dampers: Dampers | None = None
     infills: Infills | None = None
 

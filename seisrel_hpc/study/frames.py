@@ -168,6 +168,7 @@ def _frame(b: schema.Building, isolated: bool, collapse_drift: float) -> Frame:
         width=b.width or 0.0,
         plane=b.is_plane,
         hinging=_hinging(b, isolated),
+        fibres=b.sections == "fibres",
         dampers=_dampers(b, b.dampers) if b.dampers else None,
         infills=_infills(b, b.infills) if b.infills else None,
     )

@@ -47,6 +47,11 @@ class NativeEngine:
         compile_kernels()
 
     def check(self, structure: Structure) -> None:
+        if any(member.fibres for member in structure.members):
+            raise InputError(
+                'building.sections = "fibres" is beyond the native engine, which lumps all '
+                'yielding in hinges; use --engine opensees, or set it to "hinges"'
+            )
         count = sum(len(hinge.directions) for _, hinge in structure.hinges()) + len(
             structure.struts
         )

@@ -1,12 +1,15 @@
 """A Structure as OpenSees nodes, elements, constraints and gravity loads."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import dist
 from typing import Any
 
 import numpy as np
 
 from seisrel_hpc.engines.opensees.bearings import add_bearing
+from seisrel_hpc.engines.opensees.fibres import FibreMember, Point
 from seisrel_hpc.engines.opensees.materials import (
     add_hinge_section,
     add_material,
@@ -14,7 +17,6 @@ from seisrel_hpc.engines.opensees.materials import (
 )
 from seisrel_hpc.engines.opensees.solver import apply_gravity
 from seisrel_hpc.engines.opensees.space import Space
-from seisrel_hpc.model.hinges import Hinge
 from seisrel_hpc.model.members import local_axes
 from seisrel_hpc.model.structure import ALL, UZ, Member, Structure
 
@@ -24,7 +26,7 @@ _GAUSS = 0.5 / 3**0.5
 class Model:
     def __init__(self, ops: Any, structure: Structure) -> None:
         self.ops, self.structure, self.space = ops, structure, Space(ops, structure)
-        self._hinges: list[tuple[Hinge, int, int]] = []
+        self._hinges: list[Callable[[], np.ndarray]] = []
         self._nodes()
         placed = zip(structure.members, *local_axes(structure), strict=True)
         self._members = [
@@ -67,7 +69,7 @@ class Model:
 
     def plastic_deformations(self) -> np.ndarray:
         """Of every hinge, in the order of the members."""
-        return np.concatenate([[], *(plastic_deformations(self.space, *h) for h in self._hinges)])
+        return np.concatenate([[], *(read() for read in self._hinges)])
 
     def _length(self, nodes: tuple[int, int]) -> float:
         return dist(*(self.structure.nodes[node].position for node in nodes))
@@ -105,6 +107,11 @@ class Model:
         about_y, about_z = float(section.bending_y), float(section.bending_z)
         orientation = [] if plane else axes[2].tolist()
         ops.geomTransf("PDelta" if member.p_delta else "Linear", tag, *orientation)
+        if member.fibres:
+            fibres = FibreMember(self.space, member.fibres, section, beam=abs(axes[0, 2]) < 0.5)
+            ends = [(end, hinge) for end, hinge in enumerate(member.hinges) if hinge]
+            self._hinges += [partial(fibres.plastic_deformations, h, tag, end) for end, h in ends]
+            return self._force_based(tag, nodes, fibres.points(length))
         if not any(member.hinges):
             rigidities = (about_y,) if plane else (1.0, torsion, about_y, about_z)
             ops.element("elasticBeamColumn", tag, *nodes, axial, 1.0, *rigidities, tag)
@@ -116,7 +123,12 @@ class Model:
             if hinge:
                 own = add_hinge_section(self.space, hinge, torsion, end)
                 points.append((own, float(end), 1 / length))
-                self._hinges.append((hinge, tag, len(points)))
+                read = partial(plastic_deformations, self.space, hinge, tag, len(points))
+                self._hinges.append(read)
+        return self._force_based(tag, nodes, points)
+
+    def _force_based(self, tag: int, nodes: list[int], points: list[Point]) -> int:
+        ops = self.ops
         columns = [value for column in zip(*points, strict=True) for value in column]
         ops.beamIntegration("UserDefined", tag, len(points), *columns)
         ops.element("forceBeamColumn", tag, *nodes, tag, tag, "-iter", 20, 1e-6)
