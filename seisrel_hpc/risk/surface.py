@@ -1,0 +1,105 @@
+"""Fragility over the plane of (Sax, Say), its check by counting, and its scalar equivalent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import bdtr, ndtr
+
+from seisrel_hpc.risk.biaxial_capacity import BiaxialCapacity
+from seisrel_hpc.risk.bilinear import Bilinear
+from seisrel_hpc.risk.xu_gardoni_2016 import Demand
+
+Surface = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""From Sax and Say, each (points,), to probabilities (rows, points). Row 0 is the estimate."""
+
+_NODES = 7
+_FLAT = 1e-4
+
+
+def fragility(
+    demand: Demand, capacity: BiaxialCapacity, sa_x: np.ndarray, sa_y: np.ndarray
+) -> np.ndarray:
+    """P(demand ≥ capacity), the capacity being that in the direction of the median drifts."""
+    log_median, sigma, direction = demand.predicted(sa_x, sa_y)
+    margin = log_median - capacity.log_median(direction)
+    return ndtr(margin / np.hypot(sigma, capacity.dispersion))
+
+
+def plane_fragility(
+    demand: Bilinear, capacity: BiaxialCapacity, sa_x: np.ndarray, sa_y: np.ndarray
+) -> np.ndarray:
+    """That of a 2D model along x, which knows nothing of ``sa_y``."""
+    x = np.log(np.maximum(sa_x, 1e-30))
+    margin = demand.mean(x) - np.log(capacity.along_x)[:, None]
+    return ndtr(margin / np.hypot(demand.sigma(x), capacity.dispersion))
+
+
+@dataclass(frozen=True)
+class Ray:
+    """The fragility curve along (Sax, Say) = im·``along``."""
+
+    surface: Surface
+    along: tuple[float, float]
+
+    def probability(self, im: np.ndarray) -> np.ndarray:
+        return self.surface(self.along[0] * im, self.along[1] * im)
+
+
+def count_bounds(probabilities: np.ndarray, cases: int, confidence: float) -> tuple[int, int]:
+    """The fewest and the most exceedances to expect of so many fresh cases at one point.
+
+    ``probabilities`` are the resamples' at that point, so both the surface's error and the luck
+    of the count are allowed for. Counts are whole, so the bounds hold at least ``confidence``.
+    """
+    known = probabilities[np.isfinite(probabilities)]
+    below = bdtr(np.arange(cases + 1)[:, None], cases, known).mean(axis=1)
+    low, high = np.searchsorted(below, [(1 - confidence) / 2, (1 + confidence) / 2])
+    return int(low), int(min(high, cases))
+
+
+@dataclass(frozen=True)
+class Components:
+    """Given a scalar measure s, (ln(Sax/s), ln(Say/s)) is normal, and the same at every s.
+
+    Where s is the geometric mean at a period that both axes share, the two are r/2 and −r/2,
+    with r the logarithm of their ratio.
+    """
+
+    mean: np.ndarray
+    covariance: np.ndarray
+
+    @classmethod
+    def of(cls, sa: np.ndarray, sa_x: np.ndarray, sa_y: np.ndarray) -> Self:
+        """From motions whose components keep their recorded ratio. Either may lie along x."""
+        logs = np.log([sa_x / sa, sa_y / sa])
+        return cls(logs.mean(axis=1), np.cov(logs, bias=True))
+
+    @property
+    def ratio_dispersion(self) -> float:
+        return float(np.sqrt(max(np.array([1, -1]) @ self.covariance @ np.array([1, -1]), 0)))
+
+    def nodes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Gauss-Hermite weights, and the (Sax/s, Say/s) at which they apply."""
+        variances, axes = np.linalg.eigh(self.covariance)
+        (u, first), (v, second) = (_nodes(variance) for variance in variances)
+        offsets = self.mean + np.stack(np.meshgrid(u, v), axis=-1).reshape(-1, 2) @ axes.T
+        return np.outer(second, first).ravel(), np.exp(offsets)
+
+
+@dataclass(frozen=True)
+class Averaged:
+    """The fragility curve in terms of the scalar measure."""
+
+    surface: Surface
+    components: Components
+
+    def probability(self, im: np.ndarray) -> np.ndarray:
+        nodes = zip(*self.components.nodes(), strict=True)
+        return np.sum([weight * self.surface(im * x, im * y) for weight, (x, y) in nodes], axis=0)
+
+
+def _nodes(variance: float) -> tuple[np.ndarray, np.ndarray]:
+    nodes, weights = np.polynomial.hermite_e.hermegauss(_NODES if variance > _FLAT else 1)
+    return nodes * np.sqrt(max(variance, 0.0)), weights / weights.sum()

@@ -1,0 +1,150 @@
+"""Drift demand from the spectral accelerations along both axes: Xu and Gardoni (2016), Eqs. 3–5.
+
+The forms are the paper's. The censoring, the bootstrap and the choice between forms are not.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.special import bdtrc
+
+from seisrel_hpc.risk.bilinear import Bilinear, fit_bilinear
+from seisrel_hpc.risk.fitting import resampled_counts
+from seisrel_hpc.risk.regression import censored_regression
+
+LINEAR, BILINEAR, AUTOMATIC = "linear", "bilinear", "automatic"
+
+FITTED = 0.98
+"""A form needs at least this share of the resamples to give a fit."""
+
+SIGNIFICANCE = 0.05
+
+_NO_SHAKING = 1e-30
+
+
+class Observed(NamedTuple):
+    """The logarithm of a drift, or where ``censored`` that of a value which it exceeds."""
+
+    values: np.ndarray
+    censored: np.ndarray
+
+
+def observed(drift: np.ndarray, collapsed: np.ndarray, ceiling: float) -> Observed:
+    """A drift along one axis. A collapse cuts the motion short, so its peak so far is a bound.
+
+    The axis that did not fail must not be given the ceiling: it may hardly have moved.
+    """
+    return Observed(np.log(np.clip(drift, 1e-12, ceiling)), collapsed | (drift >= ceiling))
+
+
+def observed_resultant(drift: np.ndarray, collapsed: np.ndarray, ceiling: float) -> Observed:
+    """The peak of the resultant. A collapse, of whatever kind, exceeds every level."""
+    return observed(np.where(collapsed, ceiling, drift), collapsed, ceiling)
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Cases of one recording are alike, so they are drawn together. Row 0 is the sample itself."""
+
+    clusters: np.ndarray
+    counts: np.ndarray
+
+    @classmethod
+    def of(cls, recordings: np.ndarray, resamples: int, random: np.random.Generator) -> Self:
+        names, clusters = np.unique(recordings, return_inverse=True)
+        drawn = resampled_counts(len(names), resamples, random)
+        return cls(clusters, np.r_[np.ones((1, len(names))), drawn])
+
+    def among(self, cases: np.ndarray | slice) -> Self:
+        """The same draws for some of the cases, so that two fits can be compared row by row."""
+        return replace(self, clusters=self.clusters[cases])
+
+    @property
+    def weights(self) -> np.ndarray:
+        return self.counts[:, self.clusters]
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Both forms of one model, and the grounds for choosing between them."""
+
+    forms: dict[str, Bilinear]
+    """Those that could be fitted."""
+    chosen: str
+    x: np.ndarray
+    data: Observed
+    wins: int | None = None
+    """The recordings that the bilinear form predicts better, when they are left out of both."""
+
+    @property
+    def model(self) -> Bilinear:
+        return self.forms[self.chosen]
+
+    def log_likelihood(self, form: str) -> float:
+        return float(self.forms[form].rows(slice(1)).log_likelihoods(self.x, *self.data).sum())
+
+    def residuals(self, form: str) -> np.ndarray:
+        """In units of σ; lower bounds where the data are censored."""
+        model = self.forms[form].rows(slice(1))
+        return ((self.data.values - model.mean(self.x)) / model.sigma(self.x))[0]
+
+
+def regress(x: np.ndarray, data: Observed, bootstrap: Bootstrap, form: str) -> Regression | None:
+    """None if the form cannot be fitted. ``x`` is (cases,), or (rows, cases).
+
+    The automatic choice is bilinear if that predicts significantly more than half the recordings
+    better. A likelihood-ratio test would take the cases for independent and the break for a smooth
+    term, and a sum of scores is ruled by the one recording that lies far out in a narrow branch.
+    """
+    weights = bootstrap.weights
+    line = censored_regression(x, *data, weights)
+    tried = {
+        LINEAR: Bilinear.straight(line.intercept, line.slope, line.sigma).rising(),
+        BILINEAR: fit_bilinear(x, *data, weights).rising(),
+    }
+    forms = {n: fit for n, fit in tried.items() if fit.fitted[0] and fit.fitted.mean() >= FITTED}
+    wins, recordings = None, len(np.unique(bootstrap.clusters))
+    if len(forms) == 2:
+        lead = forms[BILINEAR].log_likelihoods(x, *data) - forms[LINEAR].log_likelihoods(x, *data)
+        wins = int((_left_out(lead, bootstrap) > 0).sum())
+    if form == AUTOMATIC:
+        form = BILINEAR if wins and bdtrc(wins - 1, recordings, 0.5) < SIGNIFICANCE else LINEAR
+    return Regression(forms, form, np.atleast_2d(x)[0], data, wins) if form in forms else None
+
+
+def _left_out(scores: np.ndarray, bootstrap: Bootstrap) -> np.ndarray:
+    """Each recording's mean score over the resamples that lack it."""
+    unseen = (bootstrap.weights == 0) & np.isfinite(scores)
+    means = np.where(unseen, scores, 0.0).sum(axis=0) / np.maximum(unseen.sum(axis=0), 1)
+    return np.bincount(bootstrap.clusters, means)
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The models along x and y (Eq. 3 or 4), and of the peak resultant drift (Eq. 5)."""
+
+    along_x: Bilinear
+    along_y: Bilinear
+    total: Bilinear
+
+    def rows(self, which: np.ndarray | slice) -> Self:
+        x, y, total = (model.rows(which) for model in (self.along_x, self.along_y, self.total))
+        return replace(self, along_x=x, along_y=y, total=total)
+
+    def predicted(self, sa_x: np.ndarray, sa_y: np.ndarray) -> tuple[np.ndarray, ...]:
+        """ln of the median drift, its σ and its direction, each (rows, points). Sa may be zero.
+
+        σ is that of Eq. 5 alone, which is fitted to the drifts themselves and so has all scatter.
+        """
+        log_srss, direction = combined(self.along_x, self.along_y, sa_x, sa_y)
+        return self.total.mean(log_srss), self.total.sigma(log_srss), direction
+
+
+def combined(
+    along_x: Bilinear, along_y: Bilinear, sa_x: np.ndarray, sa_y: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """ln of the SRSS of the two median drifts, and their direction in plan."""
+    x = np.exp(along_x.mean(np.log(np.maximum(sa_x, _NO_SHAKING))))
+    y = np.exp(along_y.mean(np.log(np.maximum(sa_y, _NO_SHAKING))))
+    return np.log(np.hypot(x, y)), np.arctan2(y, x)
