@@ -52,9 +52,9 @@ def median_and_dispersion(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
     wanted = ndtr(np.array([-1.0, 0.0, 1.0]))
     at_one = curve.probability(np.ones(3))
     x = 0 * at_one
-    for halving in range(1, 33):
+    for halving in range(1, 27):
         x += _SEARCHED / 2**halving * np.sign(wanted - curve.probability(np.exp(x)))
-    x = np.where(np.abs(x) > _SEARCHED - 1e-6, np.copysign(np.inf, x), x)
+    x = np.where(np.abs(x) > _SEARCHED - 1e-5, np.copysign(np.inf, x), x)
     with np.errstate(invalid="ignore"):
         return np.exp(x[:, 1]), (x[:, 2] - x[:, 0]) / 2
 

@@ -6,7 +6,7 @@ from math import inf, nan
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit, log_expit, log_ndtr, ndtr
+from scipy.special import expit, log_ndtr, ndtr
 
 from seisrel_hpc.risk.newton import maximise
 
@@ -104,7 +104,11 @@ def binary_regression(
     problem = np.select(list(conditions.values()), list(conditions), "").astype(object)
     centre = np.log(im).mean()
     start = np.where(problem == "", 0.0, nan)[:, None].repeat(2, axis=1)
-    intercept, slope = _maximum(np.log(im) - centre, failed, survived, logistic, start).T
+    x = np.log(im) - centre
+    if len(start) > 1 and (fits := problem == "").any():  # The resamples lie near their sum's fit.
+        f, s = (counts[fits].sum(axis=0, keepdims=True) for counts in (failed, survived))
+        start += np.nan_to_num(_maximum(x, f, s, logistic, np.zeros((1, 2))))
+    intercept, slope = _maximum(x, failed, survived, logistic, start).T
     problem[(problem == "") & ~(slope > _FLATTEST)] = FALLING
     scale = 1 / np.where(problem == "", slope, nan)
     step = np.isin(problem, [NO_FAILURES, ALL_FAILURES, SEPARATED]) & ((low > 0) | (high < inf))
@@ -130,7 +134,7 @@ def _maximum(
     def derivatives(rows: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         z, f, s = p @ powers[:, :2].T, failed[rows], survived[rows]
         if logistic:
-            up = log_expit(z)
+            up = np.minimum(z, 0) - np.log1p(np.exp(-np.abs(z)))
             down, chance = up - z, np.exp(up)
             score, weight = f - (f + s) * chance, (f + s) * chance * np.exp(down)
         else:

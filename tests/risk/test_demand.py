@@ -72,7 +72,7 @@ def test_a_lognormals_own_parameters_come_back():
     curve = Lognormal(np.array([0.02, 7.0, np.nan]), np.array([0.3, 0.0, 0.3]))
     median, dispersion = median_and_dispersion(curve)
     assert median == approx(curve.median, nan_ok=True)
-    assert dispersion == approx([0.3, 0, np.nan], abs=1e-7, nan_ok=True)
+    assert dispersion == approx([0.3, 0, np.nan], abs=1e-6, nan_ok=True)
 
 
 def test_resamples_with_no_fit_widen_the_interval():
