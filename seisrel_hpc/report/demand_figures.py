@@ -97,7 +97,7 @@ def _pushovers(axes: Axes, design: Drawn, colour: str, width: float) -> None:
 
 def incremental(findings: Findings) -> Figure:
     designs = drawn(findings)
-    figure, axes = panels(len(designs), 2 if len(designs) == 4 else 3, 2.6, sharey=True)
+    figure, axes = panels(len(designs), 2 if len(designs) == 4 else 3, 2.6)
     for panel, (design, colour, _) in zip(axes, designs, strict=True):
         response = (
             "isolator_displacement" if "isolator_displacement" in design["points"] else "drift"
@@ -113,8 +113,7 @@ def incremental(findings: Findings) -> Figure:
                 np.r_[0, column(rows, f"im_{share}_g")],
             )
             panel.plot(*curve, dashes, color=colour, lw=2)
-        panel.set(title=design["name"], xlabel=f"{name} ({unit})", xlim=(0, edge))
-    axes[0].set_ylim(bottom=0)
+        panel.set(title=design["name"], xlabel=f"{name} ({unit})", xlim=(0, edge), ylim=(0, None))
     figure.supylabel(f"{measure(findings)} (g)", size="medium")
     return figure
 

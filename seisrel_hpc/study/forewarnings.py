@@ -8,6 +8,7 @@ import numpy as np
 from seisrel_hpc.hazard.curves import HazardCurve
 from seisrel_hpc.hazard.elastic import LONGEST_PERIOD
 from seisrel_hpc.hazard.intensity import exceedance_probability
+from seisrel_hpc.motions.spectral_sets import BAND
 from seisrel_hpc.study.building_schema import Isolators
 from seisrel_hpc.study.candidates import Candidates
 from seisrel_hpc.study.designs import Design
@@ -34,6 +35,7 @@ def forewarnings(
         *_job_warnings(job, plan),
         *dict.fromkeys(warning for design in designs for warning in _bearing_warnings(job, design)),
         *_stripe_warnings(job, designs, plan),
+        *_unmatched_stripes(job, planned),
         *_by_design(job, designs, planned, library),
     ]
 
@@ -99,6 +101,26 @@ def _stripe_warnings(job: Job, designs: list[Design], plan: Plan) -> list[str]:
         f"level, and its logarithm has a deviation of {misses.std():.2f}. A fit to the stripes' "
         'levels (fragility.intensity = "target") counts that scatter, which inflates the '
         "dispersion."
+    ]
+
+
+def _unmatched_stripes(job: Job, planned: Planned) -> list[str]:
+    by_code = job.stripes and job.motions.selection == "code_spectrum"
+    missed = [
+        (years, ratios)
+        for suite in (planned.suites if by_code else ())
+        for years, chosen in suite.selections.items()
+        if chosen.fit
+        and ((ratios := chosen.fit.mean / chosen.fit.target) != ratios.clip(*BAND)).any()
+    ]
+    if not missed:
+        return []
+    listed = ", ".join(dict.fromkeys(f"{years:g}" for years, _ in missed))
+    found = np.concatenate([ratios for _, ratios in missed])
+    return [
+        f"No set of records is compatible with the code's spectrum at {listed} years: the best "
+        f"means are {found.min():.2f} to {found.max():.2f} of it, outside {BAND[0]:g} to "
+        f"{BAND[1]:g}. Add records, narrow motions.period_range, or lower sampling.samples."
     ]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from seisrel_hpc.study.building_schema import Building, Isolators
+from seisrel_hpc.study.building_schema import Building, Isolators, refuse_changed
 from seisrel_hpc.study.fields import (
     KeyProblem,
     Table,
@@ -218,6 +218,21 @@ class Job(Table):
                         f"= {design.return_period:g} must lie within site.{source}, {low:g} to "
                         f"{high:g}",
                     )
+        return self
+
+    @model_validator(mode="after")
+    def _reliability_is_used(self) -> Self:
+        """Without the joint lognormals, its limits and its target serve only the cost."""
+        if not self.classic:
+            table, prefix = self.reliability, "reliability."
+            regression = ("regression_radii", "regression_probabilities")
+            refuse_changed(table, regression, "without the bearings' design curve", prefix)
+            if not self.cost:
+                reason = "here without [cost], and limit states go in [fragility]"
+                refuse_changed(table, ("drift_limits", "objectives"), reason, prefix)
+            if not (self.cost and self.isolated):
+                reason = "here without [cost] and [isolators]"
+                refuse_changed(table, ("isolator_probability",), reason, prefix)
         return self
 
     @model_validator(mode="after")

@@ -95,7 +95,8 @@ class Chooser:
             periods, spectra, code.sa(periods), self._cost(targets), self.quota
         )
         ratios = fit.mean / fit.target
-        if (worst := np.abs(ratios - ratios.clip(*BAND))).any():
+        # Stripes assess and do not design, so for them a miss is a warning.
+        if (worst := np.abs(ratios - ratios.clip(*BAND))).any() and not self.job.stripes:
             raise InputError(
                 f"motions.selection: for {self.name}, the mean of the best set "
                 f"found is {ratios[worst.argmax()]:.2f} of the code's spectrum at "

@@ -13,10 +13,16 @@ from scipy.special import ndtri
 from seisrel_hpc import risk
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.report import fragility, page
 from seisrel_hpc.report.sections import sections
+from seisrel_hpc.risk.fitting import resampled_counts
+from seisrel_hpc.risk.fragility import interval
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study import resuming
 from seisrel_hpc.study.campaign import prepare
+from seisrel_hpc.study.fragility.estimators import Limit, Sample, estimate
+from seisrel_hpc.study.fragility.hazard import Hazard
+from seisrel_hpc.study.fragility.points import Points
 from seisrel_hpc.study.job import load_job
 from seisrel_hpc.study.reduce import reduce, reduce_and_report
 from seisrel_hpc.units import G
@@ -160,9 +166,9 @@ def test_each_scheme_recovers_the_model_with_an_interval_of_its_recordings(
     width = 2 * 1.645 * SCATTER / SLOPE / row["recordings"] ** 0.5
     assert np.log(row["median_g_upper"] / row["median_g_lower"]) == approx(width, rel=0.35)
     assert row["method"] == method
-    page = re.sub(r"data:[^\"]*", "", (tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert MARKUP not in page and "&lt;b&gt;$x_$" in page
-    assert not re.search(r"\b(nan|inf|None)\b", page)
+    text = re.sub(r"data:[^\"]*", "", (tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert MARKUP not in text and "&lt;b&gt;$x_$" in text
+    assert not re.search(r"\b(nan|inf|None)\b", text)
 
 
 def test_collapses_count_unless_dropped_and_both_rates_show_either_way(tmp_path, campaign, stripes):
@@ -209,7 +215,8 @@ def test_cases_with_no_result_are_left_out_and_their_worst_is_shown(tmp_path, st
 @pytest.mark.parametrize(
     ("model", "method", "words"),
     [
-        ({"scale": SCALE / 20}, "cloud", "no case failed; the median lies above"),
+        ({"scale": SCALE / 8}, "cloud", "no case failed; the median lies above"),
+        ({"scale": SCALE / 200}, None, "no case failed; the median lies above"),
         ({"scale": SCALE * 100}, "cloud", "every case failed"),
         ({"scale": SCALE / 20, "slope": -0.5}, None, "more frequent"),
         ({"collapse": 1e-6}, None, "every case failed"),
@@ -223,11 +230,43 @@ def test_degenerate_cases_never_give_an_unqualified_rate(tmp_path, stripes, mode
     assert np.isnan(
         one(findings, "fragility", design="bare", limit_state="collapse")["annual_rate"]
     )
-    if not method:
+    if "no case" not in words and not method:
         closed = findings.rows("sac_fema", design="bare", limit_state="sharp")
         assert all(np.isnan(row["closed_form_rate"]) and row["note"] for row in closed)
     assert "no fit" in " ".join(sections(findings)[0].headlines(findings))
     json.dumps(findings.summary, allow_nan=False)
+
+
+def test_a_stripe_that_no_set_of_records_matches_runs_with_a_warning(campaign):
+    """The short simulated records are weak at long periods."""
+    settings = {"motions.selection": "code_spectrum", "sampling.return_periods": [50, 475]}
+    said = " ".join(campaign(settings).description["warnings"])
+    assert "compatible with the code's spectrum at 50, 475 years" in said
+
+
+def test_intervals_cover_about_as_often_as_they_claim():
+    """Each of 40 recordings serves five stripes, with the same residual in all of them."""
+    random, levels = np.random.default_rng(5), np.geomspace(0.02, 2, 9)
+    hazard, limit = Hazard(levels, 1e-4 * levels**-3), Limit("", "drift", 0.01)
+    im, recording = np.geomspace(0.05, 0.3, 5).repeat(40), np.tile(np.arange(40), 5)
+    true, covered = 1e-4 * 0.125**-3 * np.exp(9 * SCATTER**2 / 2), 0  # Cornell's closed form.
+    for _ in range(200):
+        drift = 0.08 * im * random.lognormal(0, SCATTER, 40)[recording]
+        cases = Points(im, drift, im < 0, im < 0, recording, im, -np.ones(200, int), recording)
+        fitted = estimate(Sample(cases), limit, "stripes")
+        others = fitted.resampled(Sample(cases, resampled_counts(40, 100, random)), limit)
+        low, high = interval(hazard.resampled_rates(others), 0.9)
+        covered += low < true < high
+    assert 0.8 < covered / 200 < 0.96
+
+
+def test_many_designs_are_summed_up_by_their_extremes(tmp_path, stripes, monkeypatch):
+    monkeypatch.setattr(fragility, "MOST_LISTED", 1)
+    monkeypatch.setattr(page, "embedded", lambda *_: "data:,")
+    findings = reduce(filled(tmp_path, stripes)[0])
+    lines = sections(findings)[0].headlines(findings)
+    assert lines[1].startswith(f"    safest, {MARKUP}") and "least safe, bare" in lines[2]
+    assert "tables/sac_fema.csv</code>.</p>" in page.render(findings)
 
 
 def test_too_few_cases_still_give_a_report(tmp_path, campaign):
@@ -267,6 +306,28 @@ def test_the_damper_frame_has_a_life_cycle_cost(tmp_path, campaign):
 def test_bad_settings_are_refused_before_any_analysis(campaign, key, value, words):
     with pytest.raises(InputError, match=f"fragility.*{words}"):
         campaign({"fragility": {key.split(".")[0]: {key.split(".")[1]: value}}})
+
+
+def test_limits_that_only_the_cost_would_use_are_refused_without_it():
+    with pytest.raises(InputError, match=r"reliability.drift_limits has no effect.*\[fragility\]"):
+        load_job(DAMPERS, {"reliability.drift_limits": {"mine": [0.001, 0.002, 0.003, 0.004]}})
+
+
+def test_bearings_under_stripes_are_priced_at_the_slide_with_the_target_probability(tmp_path):
+    prices = load_job(ROOT / "jobs" / "isolated_building.toml").job.cost.model_dump()
+    settings = {"isolators.radius": 2, "motions.simulated": 20, "reliability.resamples": 50}
+    store, campaign = Store(tmp_path), prepare(load_job(STRIPES, settings | {"cost": prices}))
+    resuming.begin_run(store, campaign, 1)
+    im = campaign.plan.columns["sa"] / G
+    slide = im * np.exp(np.resize([-0.3, 0.3], len(im)))
+    with h5py.File(store.path, "r+") as file:
+        file["status"][:] = Status.completed
+        file["responses/isolator_resultant"][:] = slide
+        file["responses/drift"][:] = 0.01 * slide[:, None, None] * np.ones((4, 2))
+    findings = reduce(store)
+    row = one(findings, "life_cycle_cost", code="NTC08")
+    assert 50 * rate(findings, row["plan_radius_m"], 0.3) == approx(1.5e-3, rel=0.01)
+    assert row["bearings"] == approx(6 * (6000 + 1e4 * np.pi * row["plan_radius_m"] ** 2))
 
 
 def test_a_job_file_alone_takes_the_isolated_building_through_stripes_to_a_rate(tmp_path):

@@ -14,7 +14,7 @@ NOTABLE_FACTOR = 1.1
 WIDEST_BRACKET = 0.25
 
 _DOUBTS: dict[str, Callable[[Row], bool]] = {
-    "No fragility fits, and so there is no rate, for {}. The table of fits gives the reasons.": (
+    "No fragility fits the cases for {}. The table of fits gives the reasons.": (
         lambda row: not row["method"]
     ),
     "The usual fit fails for {}, so a demand model stands in. The table of fits says why.": (

@@ -15,6 +15,8 @@ from seisrel_hpc.study.fragility.points import Points
 
 MOST_RESAMPLED = 4000
 CAPACITY_NODES = 7
+FARTHEST = 10.0
+"""Where no case fails, a median over this many times the strongest is not worth stating."""
 
 
 @dataclass(frozen=True)
@@ -96,12 +98,17 @@ def _logistic(sample: Sample, limit: Limit) -> tuple[Curve, str]:
 def _cloud(sample: Sample, limit: Limit) -> tuple[Curve, str]:
     collapse = sample.collapse if sample.points.collapsed.any() else None
     curve = Cloud(sample.standing, limit.capacity, limit.dispersion, collapse)
-    unfitted = collapse and collapse.problem[0] and "the collapses fit no logistic curve"
+    # Collapses that all lie above the other cases are a step, which serves here.
+    unfitted = collapse and np.isnan(collapse.median[0]) and "the collapses fit no logistic curve"
     return curve, unfitted or _no_power_law(sample.standing)
 
 
 def _censored(sample: Sample, limit: Limit) -> tuple[Curve, str]:
-    return Cloud(sample.censored, limit.capacity, limit.dispersion), _no_power_law(sample.censored)
+    """A collapse exceeds the capacity, however little this response had reached."""
+    points = sample.points
+    demand = np.where(points.collapsed, points.demand.clip(limit.capacity), points.demand)
+    line = censored_regression(np.log(points.im), np.log(demand), points.collapsed, sample.weights)
+    return Cloud(line, limit.capacity, limit.dispersion), _no_power_law(line)
 
 
 def _ida(sample: Sample, limit: Limit) -> tuple[Curve, str]:
@@ -167,3 +174,12 @@ def estimate(sample: Sample, limit: Limit, scheme: str) -> Estimate:
             return Estimate(name, curve, problems[0] if problems else "")
         problems.append(problem)
     return Estimate(None, None, problems[0] if own or limit.capacity == inf else problems[-1])
+
+
+def credible_estimate(sample: Sample, limit: Limit, scheme: str) -> Estimate:
+    found = estimate(sample, limit, scheme)
+    if found.curve and not limit.exceeded(sample.points).any():
+        strongest = sample.points.im.max()
+        if found.curve.probability(np.array([FARTHEST * strongest]))[0, 0] < 0.5:
+            return Estimate(None, None, explained(NO_FAILURES, strongest, inf, " g"))
+    return found

@@ -9,7 +9,7 @@ from seisrel_hpc.report.findings import Row
 from seisrel_hpc.risk.demand import binned
 from seisrel_hpc.risk.failure_rate import LARGEST_OMISSION, MOSTLY
 from seisrel_hpc.risk.fragility import Curve, interval, median_and_dispersion
-from seisrel_hpc.study.fragility.estimators import Limit, Sample, estimate
+from seisrel_hpc.study.fragility.estimators import Limit, Sample, credible_estimate
 from seisrel_hpc.study.fragility.points import Points
 from seisrel_hpc.study.fragility.subject import ALL, SURVIVORS, Subject, for_demand
 
@@ -38,12 +38,13 @@ def assess_limits(subject: Subject) -> list[Assessed]:
 
 
 def rate_from(subject: Subject, limit: Limit, chosen: Points) -> float:
-    curve = estimate(Sample(chosen), limit, subject.scheme).curve
+    curve = credible_estimate(Sample(chosen), limit, subject.scheme).curve
     return subject.hazard.rate(curve) if subject.hazard and curve else nan
 
 
 def _assess(subject: Subject, limit: Limit, sample: Sample, resamples: Sample) -> Assessed:
-    chosen, fitted, hazard = sample.points, estimate(sample, limit, subject.scheme), subject.hazard
+    chosen, hazard = sample.points, subject.hazard
+    fitted = credible_estimate(sample, limit, subject.scheme)
     curve, place = fitted.curve, {"design": subject.name, "limit_state": limit.name}
     others = fitted.resampled(resamples, limit) if curve else None
     median, dispersion = np.ravel(median_and_dispersion(curve)) if curve else (nan, nan)
@@ -128,7 +129,7 @@ def _curve(
     """It runs well past both the data and the median."""
     low, high = _span(chosen)
     centre = float(np.clip(np.nan_to_num(median, nan=high), low / 10, 10 * high))
-    levels = np.geomspace(min(max(low, centre / 20), centre / 3), 3 * centre, CURVE_POINTS)
+    levels = np.geomspace(min(max(low, centre / 6), centre / 3), 3 * centre, CURVE_POINTS)
     lower, upper = interval(others.probability(levels), subject.job.reliability.confidence)
     columns = {
         "im_g": levels,

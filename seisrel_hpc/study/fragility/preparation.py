@@ -13,7 +13,7 @@ from seisrel_hpc.hazard.elastic import ElasticSpectrum
 from seisrel_hpc.report.findings import Row
 from seisrel_hpc.risk.direct_assessment import Dissipation, bilinearised, roof_displacement
 from seisrel_hpc.risk.hazard_fit import levels_at
-from seisrel_hpc.study.capacity import POINTS, Capacity, capacity
+from seisrel_hpc.study.capacity import PATTERNS, POINTS, Capacity, capacity
 from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.fields import shown
@@ -37,17 +37,14 @@ _SLIDE = "isolator_displacement"
 def prepare(job: Job, designs: list[Design]) -> list[dict[str, Any]]:
     states, engine = _states(job, designs), make_engine(job.analysis.engine, job.analysis.timeout)
     named = any(state.capacity in POINTS for state in states.values())
-    if settings_of(job).intensity == "target" and job.sampling.scheme in ("cloud", "ida"):
-        raise InputError(
-            f'fragility.intensity = "target" has no effect, since a {job.sampling.scheme} case has '
-            "no other intensity than its own; remove it"
-        )
+    pushed = [named or (len(designs) <= MOST_IN_DETAIL and not d.isolators) for d in designs]
+    _refuse_idle_keys(job, any(pushed))
     for design in designs:
         _check_hazard(job, design)
     prepared = []
-    for design in designs:
+    for design, wanted in zip(designs, pushed, strict=True):
         structure, pushovers = design.building.structure, []
-        if named or (len(designs) <= MOST_IN_DETAIL and not design.isolators):
+        if wanted:
             angles = (0.0, pi / 2)[: structure.directions]
             pushovers = [capacity(engine, structure, settings_of(job).pattern, a) for a in angles]
         limits = [
@@ -64,6 +61,20 @@ def prepare(job: Job, designs: list[Design]) -> list[dict[str, Any]]:
             }
         )
     return prepared
+
+
+def _refuse_idle_keys(job: Job, pushes: bool) -> None:
+    settings, scheme = settings_of(job), job.sampling.scheme
+    if settings.intensity == "target" and scheme in ("cloud", "ida"):
+        raise InputError(
+            f'fragility.intensity = "target" has no effect with sampling.scheme = "{scheme}", '
+            "whose cases have no targets; remove it"
+        )
+    if settings.pattern != PATTERNS[0] and not pushes:
+        raise InputError(
+            f'fragility.pattern = "{settings.pattern}" has no effect, since no limit state names '
+            "a point of the pushover; remove it"
+        )
 
 
 def _states(job: Job, designs: list[Design]) -> dict[str, LimitState]:
