@@ -173,18 +173,6 @@ class Building(Table):
             return self
         sections = ("column", "inner_column", "beam")
         refuse_changed(self, sections, "under NTC18, which chooses the sections")
-        for key, low, high in (("concrete_strength", 20e6, 50e6), ("steel_strength", 4e8, 6e8)):
-            if not low <= (value := getattr(self, key)) <= high:
-                raise KeyProblem(key, f"= {value:g} must be from {low:g} to {high:g} under NTC18")
-        for key, size, room in (
-            ("largest_column", self.design.largest_column, self.bays_x + (self.bays_y or ())),
-            ("largest_beam", self.design.largest_beam[1], self.storey_heights),
-        ):
-            if size > 0.7 * min(room):
-                raise KeyProblem(
-                    f"design.{key}",
-                    f"allows {size:g} m, over 70% of a bay or storey of {min(room):g} m; lower it",
-                )
         return self
 
     @model_validator(mode="after")

@@ -21,12 +21,7 @@ _KEY = "building.design"
 
 def code_designs(frame: Frame, table: Design, site: SiteHazard | None) -> tuple[CodeDesign, ...]:
     """By rising acceleration. Raises InputError."""
-    lightest = G * min(frame.floor_masses) / frame.floor_area
-    if LIVE_SHARE * table.live_load >= lightest:
-        raise InputError(
-            f"building.floor_mass gives {lightest:.0f} N/m², which must include 30% of "
-            f"{_KEY}.live_load = {table.live_load:g}; correct one of them"
-        )
+    _refuse_out_of_range(frame, table)
     # Variants that differ only in what the design ignores share one search.
     linear = replace(
         frame,
@@ -82,6 +77,35 @@ def _designs(frame: Frame, table: Design, action: spectra.Action) -> tuple[CodeD
             f"{_KEY}.largest_column and largest_beam"
         )
     return found
+
+
+def _refuse_out_of_range(frame: Frame, table: Design) -> None:
+    """Not in the schema, since a frame as built may stray beyond these."""
+    for key, value, low, high in (
+        ("concrete_strength", frame.materials.fck, 20e6, 50e6),
+        ("steel_strength", frame.materials.fyk, 4e8, 6e8),
+    ):
+        if not low <= value <= high:
+            raise InputError(
+                f"building.{key} = {value:g} must be from {low:g} to {high:g} under NTC18"
+            )
+    for key, size, room in (
+        ("largest_column", table.largest_column, min(frame.bays_x + frame.bays_y)),
+        ("largest_beam", table.largest_beam[1], min(frame.storey_heights)),
+    ):
+        if size > 0.7 * room:
+            raise InputError(
+                f"{_KEY}.{key} allows {size:g} m, over 70% of a bay or storey of {room:g} m; "
+                "lower it"
+            )
+    if table.cover < 0.04:
+        raise InputError(f"{_KEY}.cover = {table.cover:g} leaves the hoops bare; use 0.04 or more")
+    lightest = G * min(frame.floor_masses) / frame.floor_area
+    if LIVE_SHARE * table.live_load >= lightest:
+        raise InputError(
+            f"building.floor_mass gives {lightest:.0f} N/m², which must include 30% of "
+            f"{_KEY}.live_load = {table.live_load:g}; correct one of them"
+        )
 
 
 def _no_design(failure: NoDesign, table: Design) -> str:

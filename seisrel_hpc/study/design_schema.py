@@ -104,9 +104,7 @@ class Design(Table):
         return self
 
     @model_validator(mode="after")
-    def _room_for_the_bars(self) -> Self:
-        if self.chooses_sections and self.cover < 0.04:
-            raise KeyProblem("cover", f"= {self.cover:g} leaves the hoops bare; use 0.04 or more")
+    def _room_for_a_beam(self) -> Self:
         if self.largest_beam[1] < 0.3:
             raise KeyProblem(
                 "largest_beam", f"= {list(self.largest_beam)} must be at least 0.3 m deep"

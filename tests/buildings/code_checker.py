@@ -419,7 +419,7 @@ class Checker:
         self.note(group, "width of the beams", b["b"], min(c["b"] + b["h"], 2 * c["b"]))
         top, bottom = b["top"] * area(b["bar"]), b["bottom"] * area(b["bar"])
         if inner:
-            helped = 1 + 0.75 * self.by_class(1, 2 / 3) * min(top, bottom) / max(top, bottom)
+            helped = 1 + 0.75 * self.by_class(1, 2 / 3) * bottom / top
             alpha = 7.5 * FCTM / (self.by_class(1.2, 1) * FYD) * (1 + 0.8 * self.nu(below)[0])
             self.note(group, "bond of the beams' bars", b["bar"], alpha / helped * c["h"])
         shear = max(gamma * (top + bottom if inner else max(top, bottom)) * FYD - vc, 0)

@@ -85,6 +85,16 @@ def test_the_2d_model_has_the_3d_design_and_a_frame_as_built_keeps_it(records):
     assert as_built(solid.building, solid.table, None, None) == solid.building.structure
 
 
+def test_a_random_frame_keeps_its_sections_beyond_the_designs_range_of_concrete(records):
+    weak = 'uncertainty={building.concrete_strength={distribution="uniform", low=12e6, high=16e6}}'
+    plan = prepared(records, MANUAL, CLOUD, weak).plan
+    (nominal,) = designed(records, MANUAL)
+    ratio = ((plan.columns["building.concrete_strength"][0] + 8e6) / 33e6) ** 0.3  # Of the moduli.
+    assert [m.section.axial for m in plan.case(0).structure.members] == approx(
+        [ratio * m.section.axial for m in nominal.building.structure.members]
+    )
+
+
 def test_infills_stiffen_a_building_on_bearings(records):
     bare, infilled = (d.building for d in designed(records, ISOLATED, "isolators.radius=2", WALLS))
     assert infilled.schedule == bare.schedule

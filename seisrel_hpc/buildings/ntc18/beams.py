@@ -66,9 +66,8 @@ def beam_bars(
 
 
 def bond_limit(unaided: float, section: BeamSection, ductility: Ductility) -> float:
-    """The largest diameter through an inner joint; ρ is that of the face with more steel."""
-    fewer, more = sorted((section.top_bars, section.bottom_bars))
-    return unaided / (1 + 0.75 * ductility.bond[1] * fewer / more)
+    """The largest diameter through an inner joint; ρ is the top's, and ρcomp the bottom's."""
+    return unaided / (1 + 0.75 * ductility.bond[1] * section.bottom_bars / section.top_bars)
 
 
 @lru_cache(maxsize=4096)
