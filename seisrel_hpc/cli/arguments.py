@@ -38,6 +38,7 @@ def parser() -> ArgumentParser:
     _run(commands)
     _submit(commands)
     _folder_commands(commands)
+    _behaviour_factor(commands)
     doctor = add_command(commands, "doctor", "doctor.doctor", "check the installation")
     doctor.add_argument(
         "folder", type=Path, nargs="?", default=Path(), metavar="DIR", help="where results will go"
@@ -85,6 +86,27 @@ def _folder_commands(commands: Any) -> None:
             add("--dask", type=_place, default="threads", metavar="WHERE", help=_PLACES)
             add("--profile", type=Path, metavar="FILE", help="the site profile, for slurm")
             _workers(command, MOST_WORKERS, "threads, processes or Slurm jobs")
+
+
+def _behaviour_factor(commands: Any) -> None:
+    purpose = "for a site and a target reliability, the behaviour factor, from a finished run"
+    command = add_command(commands, "behaviour-factor", "factors.behaviour_factor", purpose)
+    command.add_argument("folder", type=Path, metavar="DIR")
+    add = command.add_mutually_exclusive_group().add_argument
+    add(
+        "--index", type=within(float, 1, 6), metavar="BETA", help="for one year; default: the job's"
+    )
+    add("--rate", type=within(float, 1e-9, 0.1), help="the same target, as failures a year")
+    add = command.add_argument
+    add("--state", choices=("yield", "near_collapse", "collapse"), help="default: the job's")
+    add("--json", action="store_true", help="print JSON, accelerations in g")
+    add = command.add_argument_group("the site, if not the job's").add_argument
+    add("--site", type=Path, metavar="FILE", help="with the keys of [site]")
+    add("--grid", metavar="FILE", help="or the national grid, NTC08 Annex B")
+    add("--latitude", type=within(float, -90, 90), metavar="DEGREES")
+    add("--longitude", type=within(float, -180, 180), metavar="DEGREES")
+    add("--soil", type=str.upper, choices=tuple("ABCDE"))
+    add("--topography", type=str.upper, choices=("T1", "T2", "T3", "T4"))
 
 
 def _job_options(command: ArgumentParser) -> None:

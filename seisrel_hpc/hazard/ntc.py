@@ -20,7 +20,10 @@ SOILS = {
 
 @dataclass(frozen=True)
 class Spectrum:
-    """``ag`` and the ordinates are in g, as the code tabulates them."""
+    """``ag`` and the ordinates are in g, as the code tabulates them.
+
+    The horizontal spectrum also takes its three parameters as arrays, for many sites at once.
+    """
 
     ag: float
     f0: float
@@ -31,7 +34,7 @@ class Spectrum:
     @property
     def horizontal(self) -> ElasticSpectrum:
         a, b, low, high, c, exponent = SOILS[self.soil]
-        soil = min(max(a - b * self.f0 * self.ag, low), high)
+        soil = np.clip(a - b * self.f0 * self.ag, low, high)
         tc = c * self.tc_star ** (1 + exponent)
         peak = self.ag * soil * TOPOGRAPHIES[self.topography]
         return ElasticSpectrum(peak, self.f0, (tc / 3, tc, 4 * self.ag + 1.6))

@@ -15,7 +15,8 @@ SECANT, DEGRADED, SPENT = 0.6, 0.8, 0.2
 _LEVEL = 0.99
 """A curve that ends above this share of its peak has not begun to descend."""
 
-_SAMPLES, _TRIALS, _ZOOMS, _GAP = 160, 13, 4, 1e-3
+_GAP = 1e-3
+"""Keeps the corners apart."""
 
 
 class NoYield(ValueError):
@@ -73,12 +74,15 @@ def _until(roof: np.ndarray, shear: np.ndarray, floor: np.ndarray) -> tuple[np.n
 
 
 def _corners(curve: np.ndarray) -> tuple[tuple[float, float], float]:
-    """The yield point and the start of the descent, by least squares on a grid that closes in.
+    """The yield point and the start of the descent, each by equal areas.
 
-    The three lines keep the secant stiffness, the peak shear and the curve's last point.
+    From the curve's peak to its last point, a level line and a straight descent keep the area, but
+    the descent never starts before the peak. Up to there, the secant and a line that ends at the
+    peak shear keep it. Least squares would do as well on most curves, but on one with a dip it has
+    two optima, and would leap between them along a sweep.
     """
     roof, shear = curve
-    peak, (last, left) = shear.max(), curve[:, -1]
+    (summit, peak), (last, left) = curve[:, shear.argmax()], curve[:, -1]
     if not peak > 0:
         raise NoYield
     rise = slice(np.argmax(shear >= SECANT * peak) + 1)
@@ -86,30 +90,24 @@ def _corners(curve: np.ndarray) -> tuple[tuple[float, float], float]:
     earliest, latest = (1 + _GAP) * peak / stiffness, (1 - _GAP) * last
     if earliest >= latest:
         raise NoYield
-    at = np.linspace(0, last, _SAMPLES)
-    wanted = np.interp(at, roof, shear)
-    limits = np.array(
-        [[SECANT * peak, peak], [latest if left > _LEVEL * peak else earliest, latest]]
-    )
-    window = limits
-    for _ in range(_ZOOMS):
-        strengths, starts = np.linspace(window[:, 0], window[:, 1], _TRIALS).T
-        f, d = strengths[:, None, None], starts[:, None]
-        hard = f + (peak - f) * (at - f / stiffness) / (d - f / stiffness)
-        soft = peak + (left - peak) * (at - d) / (last - d)
-        errors = ((np.minimum(stiffness * at, np.minimum(hard, soft)) - wanted) ** 2).sum(axis=-1)
-        i, j = np.unravel_index(errors.argmin(), errors.shape)
-        best, reach = np.array([strengths[i], starts[j]]), 2 * np.diff(window) / (_TRIALS - 1)
-        window = np.clip(best[:, None] + reach * [-1, 1], limits[:, :1], limits[:, 1:])
-    return (float(best[0] / stiffness), float(best[0])), float(best[1])
+    lost = peak * (last - summit) - _area(curve, summit, last)
+    start = max(last - 2 * lost / (peak - left), summit) if left < _LEVEL * peak else last
+    start = min(max(start, earliest), latest)
+    strength = (2 * _area(curve, 0.0, start) - peak * start) / (start - peak / stiffness)
+    strength = min(max(strength, SECANT * peak), peak)
+    return (float(strength / stiffness), float(strength)), float(start)
 
 
 def _residual(curve: np.ndarray, fallen: float, left: float, slope: float) -> float:
     """The level at which a descent from (``fallen``, ``left``) stops, to keep the curve's area."""
-    roof = np.r_[fallen, curve[0, curve[0] > fallen]]
-    shear = np.interp(roof, *curve)
-    length = roof[-1] - fallen
-    missing = max(left * length - float(np.diff(roof) @ (shear[1:] + shear[:-1])) / 2, 0.0)
+    length = curve[0, -1] - fallen
+    missing = max(left * length - _area(curve, fallen, curve[0, -1]), 0.0)
     # A drop of h takes h·length − h²/(2·slope) from the area.
     drop = slope * (length - np.sqrt(max(length**2 - 2 * missing / slope, 0.0)))
     return float(max(left - drop, left * SPENT / DEGRADED * (1 - _GAP)))
+
+
+def _area(curve: np.ndarray, start: float, end: float) -> float:
+    roof = np.r_[start, curve[0, (curve[0] > start) & (curve[0] < end)], end]
+    shear = np.interp(roof, *curve)
+    return float(np.diff(roof) @ (shear[1:] + shear[:-1])) / 2

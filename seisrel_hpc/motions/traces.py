@@ -70,11 +70,11 @@ class Recording:
         duration = max(trace.duration for trace in self.traces) + free_vibration
         return ceil(duration / time_step - 1e-9)
 
-    def sampled(self, time_step: float, free_vibration: float) -> np.ndarray:
-        """(steps + 1, 3) by linear interpolation. The ground starts at rest and ends at rest."""
+    def sampled(self, time_step: float, free_vibration: float, axes: int = 3) -> np.ndarray:
+        """(steps + 1, axes) by linear interpolation. The ground starts at rest and ends at rest."""
         times = np.arange(self.steps(time_step, free_vibration) + 1) * time_step
-        ground = np.zeros((len(times), 3))
-        for column, trace in enumerate(self.traces):
+        ground = np.zeros((len(times), axes))
+        for column, trace in enumerate(self.traces[:axes]):
             padded = np.r_[trace.acceleration, 0.0]
             ground[1:, column] = np.interp(times[1:], np.arange(len(padded)) * trace.dt, padded)
         return ground

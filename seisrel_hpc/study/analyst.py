@@ -9,8 +9,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seisrel_hpc.engines.protocol import Engine, Outcome, Status
+from seisrel_hpc.errors import RunError
 from seisrel_hpc.parallel.guard import Casualty
 from seisrel_hpc.study.engines import make_engine
+from seisrel_hpc.study.lanes import Lanes
 from seisrel_hpc.study.plan import Plan
 
 
@@ -25,22 +27,28 @@ class Analyst:
         if self.engine == "native":
             engine.prepare()
         threadpool_limits(1)  # The last digits of a threaded BLAS depend on its number of threads.
+        lanes = Lanes(engine, self.plan, together=self.engine == "native")
 
         def do(task: int | tuple[int, float]) -> Outcome:
             row, scale = task if isinstance(task, tuple) else (task, None)
-            return analyse(engine, self.plan, row, scale)
+            return analyse(engine, self.plan, row, scale, lanes)
 
         return do
 
 
-def analyse(engine: Engine, plan: Plan, row: int, scale: float | None = None) -> Outcome:
+def analyse(
+    engine: Engine, plan: Plan, row: int, scale: float | None = None, lanes: Lanes | None = None
+) -> Outcome:
     """An exception ends this case as ``error``. A message's first line is its cause."""
-    start = time.perf_counter()
+    start, setting_up = time.perf_counter(), 0.0
     try:
-        case = plan.case(row, scale)
-        setting_up = time.perf_counter() - start
-        (outcome,) = engine.run([case])
-    except (OSError, MemoryError):
+        if plan.columns["design"][row] in plan.stand_ins:
+            outcome = (lanes or Lanes(engine, plan, together=False)).outcome(row, scale)
+        else:
+            case = plan.case(row, scale)
+            setting_up = time.perf_counter() - start
+            (outcome,) = engine.run([case])
+    except (OSError, MemoryError, Casualty, RunError):
         raise  # These need not be the case's fault: the guard decides.
     except Exception as error:
         message = f"{type(error).__name__} was raised\n{traceback.format_exc()}"

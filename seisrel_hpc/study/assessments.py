@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from seisrel_hpc.study import isolation
+from seisrel_hpc.study import isolation, shortcut, targeted
 from seisrel_hpc.study.assessment import Assessment
 from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.fragility import reduction as fragility
@@ -10,7 +10,9 @@ from seisrel_hpc.study.schema import Job
 
 ASSESSMENTS: list[Assessment] = [
     isolation.ASSESSMENT,
+    targeted.ASSESSMENT,
     fragility.ASSESSMENT,
+    shortcut.ASSESSMENT,
 ]
 
 

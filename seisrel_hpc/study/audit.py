@@ -12,7 +12,7 @@ from seisrel_hpc.study.storage import audit_store, stored_job
 from seisrel_hpc.units import G
 
 ISOLATOR_TOLERANCE, ISOLATOR_FLOOR, DRIFT_TOLERANCE = 0.05, 1e-3, 0.15
-PEAK_DRIFT_TOLERANCE = 0.10
+PEAK_DRIFT_TOLERANCE, OSCILLATOR_TOLERANCE = 0.10, 0.01
 CLEAR_OF_COLLAPSE = 0.5
 """Of the collapse drift. Nearer to it, the least difference can decide how a case ends."""
 
@@ -43,6 +43,11 @@ def choose(store: Store, campaign: Campaign) -> dict[int, str]:
     steps = campaign.plan.steps()
     shuffled = random_stream(job, Stream.AUDIT).permutation(usable)
     shuffled = shuffled[np.argsort(steps[shuffled] > np.quantile(steps, 0.25), kind="stable")]
+    if campaign.plan.stand_ins:  # A few full frames among many oscillators would never be drawn.
+        shuffled = np.r_[shuffled[campaign.plan.grounds[shuffled] < 0][:1], shuffled]
+        shuffled = shuffled[np.sort(np.unique(shuffled, return_index=True)[1])]
+        swinging = usable[campaign.plan.grounds[usable] >= 0]
+        usable = swinging if len(swinging) else usable
     severe = {int(usable[drift[usable].argmax()]): label}
     if slide is not None and np.isfinite(slide[usable]).any():
         severe[int(usable[np.nanargmax(slide[usable])])] = "largest slide"
@@ -112,6 +117,10 @@ def _compare(native: h5py.File, reference: h5py.File, row: int, designs: list[Ro
             responses["drift"] = responses["drift"][: design["storeys"]]
         place = {"design": design["name"]} | record | {"sa_g": float(cases["sa"][row]) / G}
         compared = (differences if design["isolated"] else frame_differences)(ours, theirs)
+        if oscillator := design.get("oscillator"):
+            roof, wanted = ours["roof_displacement"][0], theirs["roof_displacement"][0]
+            compared["yielded"] = bool(roof > oscillator["yield_roof"])
+            compared["agrees"] = bool(abs(roof - wanted) <= OSCILLATOR_TOLERANCE * wanted)
     else:
         place = {"radius_m": float(cases["radius"][row])} | record
         place["friction"], compared = float(cases["friction"][row]), differences(ours, theirs)

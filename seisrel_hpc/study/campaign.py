@@ -14,6 +14,7 @@ from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.planning import make_plan
 from seisrel_hpc.study.records import usable_library
 from seisrel_hpc.study.schema import Job
+from seisrel_hpc.study.stand_ins import with_stand_ins
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
         engine = make_engine(job.analysis.engine, job.analysis.timeout)
         for design in buildings:
             engine.check(design.building.structure)
+        buildings = with_stand_ins(job, buildings)
         prepared = prepare_assessments(job, buildings)
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None

@@ -72,6 +72,8 @@ def _facts(job: Job, design: Design) -> dict[str, Any]:
     }
     if found := design.building.code_design:
         facts["code_design"] = design_facts(found, design.table.design)
+    if design.stand_in:
+        facts["oscillator"] = {"yield_roof": design.stand_in.equivalent.states[0]}
     if not (site := design.site):
         return facts
     low, high = site.site.code_range
@@ -121,7 +123,7 @@ def _design_row(design: Design) -> Row:
     table, building = design.table, design.building
     return {
         "design": design.name,
-        "model": "2D" if design.plane else "3D",
+        "model": "oscillator" if design.stand_in else "2D" if design.plane else "3D",
         "storeys": len(table.storey_heights),
         "code": table.design.code,
         "hinges": table.hinges.law,

@@ -13,6 +13,7 @@ from seisrel_hpc.study import building_schema as schema
 from seisrel_hpc.study.frames import all_designed
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.site import SiteHazard, read_site
+from seisrel_hpc.study.stand_in import StandIn
 from seisrel_hpc.study.variants import Variant
 
 MOST_MEMBERS = 3000
@@ -45,6 +46,10 @@ class Design:
     """The measure's, if the site has curves."""
     intensity: IntensityFit | None
     """Of the measure's largest value in the reference period, in m/s², if the job samples that."""
+    stand_in: StandIn | None = None
+    """If it runs as an oscillator."""
+    frame_of: int | None = None
+    """The design that this one repeats as a full frame."""
 
     @property
     def plane(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from seisrel_hpc.study.analyst import analyse
 from seisrel_hpc.study.campaign import Campaign
 from seisrel_hpc.study.engines import make_engine
+from seisrel_hpc.study.lanes import Lanes
 from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.storage import columns
@@ -15,6 +16,8 @@ from seisrel_hpc.study.storage import columns
 TRIAL_CASES, TRIAL_DESIGNS, HUNTED_IN_TRIAL = 8, 4, 5
 OPENSEES_TRIAL_STEPS = 200
 REPORT_BYTES = 3e6
+HANDLING_SECONDS = 2e-4
+"""Passing a case between processes and storing it, which outweighs a native oscillator."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,16 @@ def estimate(campaign: Campaign) -> Estimate:
     job, plan, steps = campaign.job, campaign.plan, campaign.plan.steps()
     trial, native = _with_levels(plan), job.analysis.engine == "native"
     opensees = _opensees_step(job, trial) if campaign.audits or not native else 0.0
+    swinging = plan.grounds >= 0 if plan.stand_ins else np.zeros(len(plan), bool)
+    seconds = _oscillator_case(job, plan, trial) * swinging.sum() if swinging.any() else 0.0
+    if not swinging.all():
+        seconds += (_native_step(job, trial) if native else opensees) * steps[~swinging].sum()
     values = sum(8 * prod(column.shape) for column in columns(plan))
     inputs = sum(column.itemsize for column in plan.columns.values())
     return Estimate(
         cases=len(plan) // plan.rows_a_task,
         audits=campaign.audits,
-        analysis_seconds=(_native_step(job, trial) if native else opensees) * steps.sum(),
+        analysis_seconds=seconds,
         seconds_an_audit=opensees * steps.mean(),
         disk_bytes=REPORT_BYTES + len(plan) * (4 * values + 2 * inputs),
     )
@@ -59,7 +66,7 @@ def _with_levels(plan: Plan) -> Plan:
 def _native_step(job: Job, plan: Plan) -> float:
     engine = make_engine("native", job.analysis.timeout)
     engine.prepare()
-    present = np.unique(plan.columns["design"])
+    present = np.setdiff1d(plan.columns["design"], list(plan.stand_ins))
     tried = present[:1] if job.classic else np.unique(_evenly(present, TRIAL_DESIGNS))
     seconds = steps = 0.0
     for design in tried:
@@ -69,6 +76,18 @@ def _native_step(job: Job, plan: Plan) -> float:
         seconds += sum(outcome.seconds for outcome in outcomes)
         steps += plan.steps()[rows].sum()
     return seconds / steps
+
+
+def _oscillator_case(job: Job, plan: Plan, trial: Plan) -> float:
+    engine, native = (
+        make_engine(job.analysis.engine, job.analysis.timeout),
+        job.analysis.engine == "native",
+    )
+    lanes = Lanes(engine, trial, together=native and not plan.hunt)
+    rows = _evenly(np.flatnonzero(plan.grounds >= 0), TRIAL_CASES)
+    if native:
+        engine.prepare()
+    return HANDLING_SECONDS + float(np.mean([lanes.outcome(row).seconds for row in rows]))
 
 
 def _evenly(values: np.ndarray, count: int) -> np.ndarray:

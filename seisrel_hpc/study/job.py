@@ -13,12 +13,13 @@ from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard.grid import LARGEST_GRID
 from seisrel_hpc.hazard.readers import LARGEST_FILE
 from seisrel_hpc.motions.targets import LARGEST_TARGET
-from seisrel_hpc.study.fields import shown
+from seisrel_hpc.study.fields import Table, shown
+from seisrel_hpc.study.input_schema import Site
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.toml_files import read_toml, validate
 from seisrel_hpc.text import read_bytes
 
-_REDUCTION = ("reliability", "cost", "fragility")
+_REDUCTION = ("reliability", "cost", "fragility", "behaviour_factor")
 _NEITHER = (
     "format_version",
     "title",
@@ -30,7 +31,12 @@ _NEITHER = (
 )
 """Keys that change no stored number. The records count by their checksums, not by their folder."""
 
-_FILES = {"site.grid": LARGEST_GRID, "site.curves": LARGEST_FILE, "motions.target": LARGEST_TARGET}
+_FILES = {
+    "site.grid": LARGEST_GRID,
+    "site.curves": LARGEST_FILE,
+    "motions.target": LARGEST_TARGET,
+    "behaviour_factor.grid": LARGEST_GRID,
+}
 """Keys that name files, with the limits on their size. They too count by their checksums."""
 
 
@@ -41,6 +47,10 @@ class LoadedJob:
     text: str
     checksums: dict[str, str]
     """Of the job file and of those that it names."""
+
+
+class _SiteAlone(Table):
+    site: Site
 
 
 def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJob:
@@ -66,6 +76,14 @@ def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJo
         sources[key] = "command line"
     _name_files(values, path, sources)
     return LoadedJob(validate(Job, values, str(path), sources), path, text, checksums)
+
+
+def load_site(path: Path | None, overrides: Mapping[str, Any]) -> Site:
+    """A file with the keys of ``[site]``, or the command line's alone."""
+    values = {"site": (read_toml(path)[0] if path else {}) | dict(overrides)}
+    sources = {f"site.{key}": "command line" for key in overrides}
+    _name_files(values, path or Path(), sources)
+    return validate(_SiteAlone, values, str(path or "command line"), sources).site
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

@@ -11,6 +11,10 @@ from seisrel_hpc.engines.protocol import Case, response_shapes
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.motions.traces import Recording
 from seisrel_hpc.sampling.hunt_and_fill import HuntAndFill
+from seisrel_hpc.study.stand_in import StandIn
+
+GROUND_COLUMNS = ("record", "scale")
+"""All that a case's ground depends on where every design is plane, as with oscillators."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Plan:
     """For each design with random variables, its structure in a ``sample``."""
     hunt: HuntAndFill | None = None
     """In an IDA. Each trace is then so many rows on end, whose levels the workers choose."""
+    stand_ins: dict[int, StandIn] = field(default_factory=dict)
+    """For each design that runs as an oscillator."""
 
     def __len__(self) -> int:
         return len(self.columns["design"])
@@ -46,6 +52,15 @@ class Plan:
             for name, shape in response_shapes(structure).items():
                 shapes[name] = tuple(map(max, shape, shapes.get(name, shape)))
         return shapes
+
+    @cached_property
+    def grounds(self) -> np.ndarray:
+        """For each case, a number that the oscillators on one ground share; −1 for a frame."""
+        swings = np.isin(self.columns["design"], list(self.stand_ins))
+        keys = [self.columns[name][swings] for name in GROUND_COLUMNS if name in self.columns]
+        numbers = np.full(len(self), -1)
+        numbers[swings] = np.unique(np.transpose(keys), axis=0, return_inverse=True)[1].ravel()
+        return numbers
 
     def case(self, row: int, scale: float | None = None) -> Case:
         """``scale`` stands in for the column of that name, which an IDA lacks."""
@@ -79,6 +94,12 @@ class Plan:
             ground = oriented((case["scale"] if scale is None else scale) * motion, *turn)
         ground[:, ~self.shaken[case["design"]]] = 0.0
         return ground
+
+    def plane_ground(self, row: int, scale: float | None = None) -> np.ndarray:
+        """(steps + 1,): the first column of ``ground`` where every design is plane, but quicker."""
+        recording = self.recordings[self.columns["record"][row]]
+        motion = recording.sampled(self.time_step, self.free_vibration, axes=1)[:, 0]
+        return (self.columns["scale"][row] if scale is None else scale) * motion
 
     def scaled(self, scales: np.ndarray) -> Self:
         """An IDA as a plain table of cases, with these factors."""

@@ -83,6 +83,7 @@ def make_plan(job: Job, designs: list[Design], pool: Candidates, cut: int | None
         uncut=len(whole["design"]),
         as_built=dict(as_built),
         hunt=_hunt(job),
+        stand_ins={k: design.stand_in for k, design in enumerate(designs) if design.stand_in},
     )
     if (longest := plan.steps().max()) > MOST_STEPS:
         raise InputError(

@@ -1,6 +1,7 @@
 """From a store to its findings: the tables, the summary and the data of the figures."""
 
 from collections.abc import Sequence
+from math import nan
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +80,9 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
     else:
         labels = [{"design": design["name"]} for design in description["designs"]]
     ended, seconds = endings(store, labels, on)
+    for row, design in zip(ended, description.get("designs", ()), strict=False):
+        if "oscillator" in design:  # It has no hinges to count.
+            row |= {"beam_yielded": nan, "column_yielded": nan}
     audited = audit.comparison(store)
     counts = {status.name: sum(row[status.name] for row in ended) for status in Status}
     cases, native = sum(counts.values()), job.analysis.engine == "native"

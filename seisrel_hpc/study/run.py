@@ -72,12 +72,16 @@ def refuse_early(request: Request) -> None:
 def _rows_of(campaign: Campaign, part: lock.Part) -> np.ndarray:
     """Shuffled, so that a run in progress is a fair sample; an IDA by whole traces.
 
-    But one design at a time, since a worker has to condense its frame again at each change.
+    But one design at a time, since a worker has to condense its frame again at each change; and
+    oscillators one ground at a time, since those on a ground run together.
     """
     plan, size = campaign.plan, campaign.plan.rows_a_task
     firsts = np.arange(0, len(plan), size)[part.number - 1 :: part.parts]
     firsts = random_stream(campaign.job, Stream.CUT).permutation(firsts)
     firsts = firsts[np.argsort(plan.columns["design"][firsts], kind="stable")]
+    if plan.stand_ins:
+        turns = random_stream(campaign.job, Stream.CUT).permutation(plan.grounds.max() + 1)
+        firsts = firsts[np.argsort(np.r_[turns, -1][plan.grounds[firsts]], kind="stable")]
     return (firsts[:, None] + np.arange(size)).ravel()
 
 

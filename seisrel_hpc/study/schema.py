@@ -19,6 +19,7 @@ from seisrel_hpc.study.fields import (
 )
 from seisrel_hpc.study.fragility_schema import Fragility
 from seisrel_hpc.study.input_schema import Motions, Site
+from seisrel_hpc.study.oscillator_schema import BehaviourFactor, Oscillators, check_pushable
 from seisrel_hpc.study.sampling_schema import MOST_CASES, Sampling, check_motions, check_site
 from seisrel_hpc.study.uncertainty_schema import Uncertainty
 from seisrel_hpc.study.variants import Axes, Variant, expand
@@ -122,6 +123,7 @@ class Job(Table):
     isolators: Isolators | None = None
     variants: Axes = {}  # noqa: RUF012
     uncertainty: Uncertainty | None = None
+    oscillator: Oscillators | None = None
     sampling: Sampling = Sampling()
     motions: Motions = Motions()
     analysis: Analysis = Analysis()
@@ -129,6 +131,7 @@ class Job(Table):
     reliability: Reliability = Reliability()
     cost: Cost | None = None
     fragility: Fragility | None = None
+    behaviour_factor: BehaviourFactor | None = None
 
     @property
     def classic(self) -> bool:
@@ -233,6 +236,22 @@ class Job(Table):
             if not (self.cost and self.isolated):
                 reason = "here without [cost] and [isolators]"
                 refuse_changed(table, ("isolator_probability",), reason, prefix)
+        return self
+
+    @model_validator(mode="after")
+    def _pushovers_suit_the_rest(self) -> Self:
+        for key in ("oscillator", "behaviour_factor"):
+            if getattr(self, key):
+                check_pushable(key, self.combinations, bool(self.uncertainty))
+        states = (self.fragility and self.fragility.limit_states) or {}
+        for name, state in states.items():
+            if self.oscillator and state.response == "floor_acceleration":
+                raise KeyProblem(
+                    f"fragility.limit_states.{name}",
+                    "needs floor accelerations, which an oscillator lacks; remove one of them",
+                )
+        if self.behaviour_factor:
+            self.behaviour_factor.check_sweeps(self.combinations, self.sampling.scheme)
         return self
 
     @model_validator(mode="after")

@@ -48,7 +48,19 @@ def test_a_dip_that_stays_above_80_percent_is_no_collapse():
 
 def test_a_gentle_sag_before_the_knee_is_not_the_descent():
     found = fitted((0.05, 10), (0.3, 9.8), (0.4, 0))
-    assert found.states[1] == pytest.approx(0.3, rel=0.03)
+    # The fall to 8 is at 0.3 + 0.1·1.8/9.8, and the area lost under the peak is a descent's 2·l/2.
+    fall = 0.1 * 1.8 / 9.8
+    assert found.states[1] == pytest.approx(0.3 + fall - (0.25 * 0.1 + fall * 1.1))
+
+
+def test_the_start_of_the_descent_does_not_leap_as_a_dip_deepens():
+    curves = (
+        fitted((0.01, 7), (0.04, 10), (0.1, level), (0.3, level), (0.6, 4))
+        for level in np.linspace(10.2, 8.1, 106)
+    )
+    starts = [found.states[1] for found in curves]
+    assert (starts[0], starts[-1]) == pytest.approx((0.3, 0.04), rel=0.01)
+    assert np.abs(np.diff(starts)).max() < 0.01
 
 
 def test_a_curve_that_never_falls_has_its_last_states_at_its_end():

@@ -3,7 +3,7 @@
 Everything is in single precision, which doubles the lanes. With c the viscosity, central
 differences give the next increment of displacement as
 
-    Δ' = Δ − LOSS·Δ − ground − SPRING·f,    LOSS = c·dt/(1 + c·dt/2),  SPRING = k·dt²/(1 + c·dt/2)
+    Δ' = KEPT·Δ − ground + SPRING·f,   KEPT = 1 − c·dt/(1 + c·dt/2),  SPRING = −k·dt²/(1 + c·dt/2)
 
 where lengths are in units of dt²/(1 + c·dt/2), and the force f is divided by the stiffness k.
 
@@ -12,8 +12,11 @@ they do not overlap.
 """
 
 from math import copysign
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 
 from seisrel_hpc.compiled import exact_kernel, step
 
@@ -24,7 +27,7 @@ VECTOR = 8
 """Lanes are padded to a multiple of this, since a remainder would run one lane at a time."""
 
 CONSTANTS, ROWS = 8, 15
-LOSS, SPRING, YIELD, HARD_AT_0, HARD_SLOPE, SOFT_AT_0, SOFT_SLOPE, RESIDUAL = range(
+KEPT, SPRING, YIELD, HARD_AT_0, HARD_SLOPE, SOFT_AT_0, SOFT_SLOPE, RESIDUAL = range(
     0, CONSTANTS * WIDTH, WIDTH
 )
 INCREMENT, PLACE, FORCE, ORIGIN, HIGHEST, LOWEST, TARGET = range(
@@ -36,6 +39,18 @@ ELASTIC_STEPS = 4
 
 _ZERO = np.float32(0)
 """Added to a value that may be unchanged, lest its store become a masked one, which is slow."""
+
+
+@intrinsic
+def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c in one instruction, if the processor has one. Only what is written so is fused."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = values[0].type
+        form = ir.FunctionType(kind, [kind] * 3)
+        return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [kind], form), values)
+
+    return a(a, a, a), generate
 
 
 @step
@@ -56,8 +71,8 @@ def shake_elastic(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
         for i in range(lanes):
             increment, place, peak = rows[INCREMENT + i], rows[PLACE + i], rows[HIGHEST + i]
             for k in range(ELASTIC_STEPS):
-                increment = increment - shakes[k] - rows[LOSS + i] * increment
-                increment -= rows[SPRING + i] * place
+                increment = _fused(rows[KEPT + i], increment, -shakes[k])
+                increment = _fused(rows[SPRING + i], place, increment)
                 place += increment
                 peak = _larger(peak, abs(place))
             rows[INCREMENT + i], rows[PLACE + i], rows[HIGHEST + i] = increment, place, peak
@@ -74,7 +89,7 @@ def shake(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
     for shaking in ground:
         for i in range(lanes):
             increment, force, origin = rows[INCREMENT + i], rows[FORCE + i], rows[ORIGIN + i]
-            increment = increment - shaking - rows[LOSS + i] * increment - rows[SPRING + i] * force
+            increment = _fused(rows[SPRING + i], force, _fused(rows[KEPT + i], increment, -shaking))
             place, trial = rows[PLACE + i] + increment, force + increment
             highest, lowest = _larger(rows[HIGHEST + i], place), _smaller(rows[LOWEST + i], place)
             origin = place - trial if trial * force <= _ZERO else origin
@@ -85,8 +100,8 @@ def shake(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
         for i in range(lanes):
             trial, origin = rows[FORCE + i], rows[ORIGIN + i]
             target = _larger(rows[TARGET + i], rows[YIELD + i])
-            hard = rows[HARD_AT_0 + i] + rows[HARD_SLOPE + i] * target
-            soft = rows[SOFT_AT_0 + i] + rows[SOFT_SLOPE + i] * target
+            hard = _fused(rows[HARD_SLOPE + i], target, rows[HARD_AT_0 + i])
+            soft = _fused(rows[SOFT_SLOPE + i], target, rows[SOFT_AT_0 + i])
             strength = _smaller(hard, _larger(soft, rows[RESIDUAL + i]))
             share = (rows[PLACE + i] - origin) / (copysign(target, trial) - origin)
             rows[FORCE + i] = copysign(_smaller(strength * share, abs(trial)), trial)

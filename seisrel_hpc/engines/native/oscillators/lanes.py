@@ -21,7 +21,7 @@ class Lanes:
         d1, d2, d3 = (d / self._unit for d in (d1, d2, d3))
         f1, f2, f3 = (f / stiffness / self._unit for f in (f1, f2, f3))
         hard, soft = (f2 - f1) / (d2 - d1), (f3 - f2) / (d3 - d2)
-        motion = (viscosity * time_step / divisor, stiffness * self._unit)
+        motion = (1 - viscosity * time_step / divisor, -stiffness * self._unit)
         backbone = (d1, f1 - hard * d1, hard, f2 - soft * d2, soft, f3)
         self._constants = np.array([*motion, *backbone], np.float32)
         spare = np.empty(ROWS * WIDTH + _CACHE_LINE, np.float32)

@@ -1,0 +1,70 @@
+"""The oscillators of jobs/code_frames.toml on both engines, on one core, in one run.
+
+Each record shakes all the designs. A case's time is the one that a run stores: it includes
+sampling the record and setting up the model, and leaves out starting Python and compiling. Exits
+with 1 if a target is missed.
+"""
+
+import sys
+
+import numpy as np
+import study
+from threadpoolctl import threadpool_limits
+
+from seisrel_hpc.engines.native.engine import NativeEngine
+from seisrel_hpc.engines.opensees.engine import OpenSeesEngine
+from seisrel_hpc.engines.protocol import Outcome, Status
+from seisrel_hpc.study.campaign import prepare
+from seisrel_hpc.study.job import load_job, parse_setting
+from seisrel_hpc.study.lanes import Lanes
+
+JOB = study.JOB.with_name("code_frames.toml")
+
+
+def main() -> int:
+    parser = study.options(__doc__)
+    parser.add_argument("--motions", type=int, default=60, help="components, evenly by PGA")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    options = parser.parse_args()
+    study.use_one_core()
+    threadpool_limits(1)
+    study.print_machine()
+    settings = {"motions.records": options.records, "oscillator.frames": []}
+    plan = prepare(load_job(JOB, settings | dict(map(parse_setting, options.set)))).plan
+    rows = np.flatnonzero(plan.columns["design"] == 0)
+    rows = rows[np.argsort(plan.columns["sa"][rows])]
+    count = min(options.motions, len(rows))
+    rows = rows[((np.arange(count) + 0.5) * len(rows) / count).astype(int)].tolist()
+    native = NativeEngine()
+    native.prepare()
+    groups = [np.flatnonzero(plan.grounds == plan.grounds[row]).tolist() for row in rows]
+    lanes = [Lanes(engine, plan, together=True) for engine in (native, OpenSeesEngine())]
+    # The engines take turns, so that a busy machine slows both alike.
+    runs = np.array([[[_figures(each.outcome(r)) for r in rs] for each in lanes] for rs in groups])
+    (ours, theirs), fell, seconds = runs.transpose(3, 1, 0, 2)
+    fell, seconds = fell.astype(bool), seconds.mean(axis=(1, 2))
+    yields = [stand_in.equivalent.states[0] for stand_in in plan.stand_ins.values()]
+    print(
+        f"{len(yields)} designs on {count} components: {ours.size:,} cases of "
+        f"{plan.steps()[rows].mean():,.0f} steps; {np.mean(ours > yields):.0%} yield, and "
+        f"{fell[0].sum()} collapse (OpenSees: {fell[1].sum()})\n"
+        f"A case: native {1e6 * seconds[0]:.2f} µs, OpenSees {1e3 * seconds[1]:.1f} ms\n"
+    )
+    return verdicts(seconds[1] / seconds[0], np.abs(ours / theirs - 1)[~(fell[0] & fell[1])])
+
+
+def _figures(outcome: Outcome) -> tuple[float, bool, float]:
+    roof = outcome.responses["roof_displacement"][0]
+    return roof, outcome.status == Status.collapsed, outcome.seconds
+
+
+def verdicts(ratio: float, differences: np.ndarray) -> int:
+    study.print_header("Figure", "Measured", "Target", "")
+    met = [study.verdict("Speed over OpenSees", f"{ratio:,.0f}×", "2,000×", ratio >= 2000)]
+    for name, value in (("median", np.median(differences)), ("worst", differences.max())):
+        met.append(study.verdict(f"Peak, {name} case", f"{value:.1e}", "1e-02", value <= 0.01))
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,42 @@
+"""``seisrel behaviour-factor``: for this site and this target, which behaviour factor?"""
+
+import json
+from argparse import Namespace
+from math import isfinite
+from typing import Any
+
+from seisrel_hpc.cli.inspect import print_notices
+from seisrel_hpc.cli.terminal import print_warnings
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.report.targeted import answer_lines
+from seisrel_hpc.risk.targeting import reliability_index
+from seisrel_hpc.study.input_schema import Site
+from seisrel_hpc.study.inverse import behaviour_factors
+from seisrel_hpc.study.job import load_site
+
+_PLACE = ("grid", "latitude", "longitude", "soil")
+
+
+def behaviour_factor(options: Namespace) -> int:
+    target = float(reliability_index(options.rate)) if options.rate else options.index
+    rows, warnings = behaviour_factors(options.folder, _site(options), target, options.state)
+    if options.json:
+        print_notices(warnings)
+        print(json.dumps([{key: _known(value) for key, value in row.items()} for row in rows]))
+    else:
+        print(*answer_lines(rows), sep="\n")
+        print_warnings(warnings)
+    return 0
+
+
+def _site(options: Namespace) -> Site | None:
+    """The flags override the file's keys, as ``--set`` does a job's."""
+    keys = (*_PLACE, "topography")
+    given = {key: value for key in keys if (value := getattr(options, key)) is not None}
+    if given and not options.site and (missing := [key for key in _PLACE if key not in given]):
+        raise InputError(f"a site on the grid also needs --{', --'.join(missing)}")
+    return load_site(options.site, given) if given or options.site else None
+
+
+def _known(value: Any) -> Any:
+    return None if isinstance(value, float) and not isfinite(value) else value
