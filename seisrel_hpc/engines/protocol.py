@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from seisrel_hpc.model.factors import NOMINAL, Factors
 from seisrel_hpc.model.oscillator import Oscillator
 from seisrel_hpc.model.structure import Structure
 
@@ -64,6 +65,8 @@ class Case:
     ground: np.ndarray
     """(steps + 1, 3): acceleration along x, y and z at each step, m/s². The first row is zero."""
     time_step: float
+    factors: Factors = NOMINAL
+    """On ``structure``. The native engine applies them without condensing it again."""
 
 
 SUBSTEPS = (4, 16, 64)

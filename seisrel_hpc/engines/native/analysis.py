@@ -74,6 +74,6 @@ class Analysis:
             "isolator_displacement": state.peak_bearing[:2],
             "isolator_resultant": state.peak_bearing[2],
             "isolator_uplift": state.peak_bearing[3],
-            "damper_force": state.damper[:, PEAK].max(initial=0),
+            "damper_force": condensed.factors.stiffness * state.damper[:, PEAK].max(initial=0),
             "residual_hinge_rotation": condensed.rotations.largest(plastic),
         }

@@ -1,14 +1,17 @@
 """A Structure condensed onto the unknowns that carry mass, touch a device or are reported."""
 
 from collections.abc import Sequence
+from copy import copy
+from typing import Self
 
 import numpy as np
 from scipy import linalg, sparse
 
 from seisrel_hpc.engines.native.arrays import Bearings, Dampers, Frame, Stepper, Triplets
 from seisrel_hpc.engines.native.padding import pad, padded
-from seisrel_hpc.engines.native.springs import make_springs, plastic_map
+from seisrel_hpc.engines.native.springs import make_springs, plastic_map, strengthened
 from seisrel_hpc.model.assembly import Assembly, assemble, between, geometric_stiffness, stretch
+from seisrel_hpc.model.factors import NOMINAL, Factors
 from seisrel_hpc.model.modes import Condensation
 from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import RX, RY, RZ, UX, UY, UZ, Bearing, Structure
@@ -38,6 +41,8 @@ class Condensed:
             for matrix in (interface, strokes, sway, floors)
         )
         self.interface_size = len(self._interface)
+        openings = self._interface[self.slides.shape[2] :][: len(structure.bearings)]
+        self._upright = openings.T * [b.vertical_stiffness for b in structure.bearings] @ openings
         self.frame = Frame(
             mass=pad(assembly.mass[kept], size),
             ground_mass=pad((assembly.influence * assembly.mass)[:, kept], 3, size),
@@ -52,7 +57,34 @@ class Condensed:
         laws = [(d.coefficient, 1 / d.exponent, d.stiffness) for d in structure.dampers]
         self.dampers = Dampers(_triplets(self._strokes), *np.reshape(laws, (-1, 3)).T.copy())
         self._condense_springs(structure, assembly, condensation)
+        self.factors = NOMINAL
         self._steppers: dict[float, Stepper] = {}
+
+    def scaled(self, by: Factors) -> Self:
+        """Of a nominal structure. The unit of force becomes ``by.stiffness`` newtons.
+
+        In that unit no elastic stiffness changes, so the large matrices are shared.
+        """
+        if by == NOMINAL:
+            return self
+        other, heavier = copy(self), by.mass / by.stiffness
+        other.factors, other._damping, other._steppers = by, by.damping(self._damping), {}
+        other.gravity, other.hinge_offset = heavier * self.gravity, heavier * self.hinge_offset
+        other.geometric = heavier * self.geometric
+        other._sticking = self._upright + heavier * (self._sticking - self._upright)
+        rows, columns, _ = self.frame.undamped
+        other.frame = self.frame._replace(
+            mass=heavier * self.frame.mass,
+            ground_mass=heavier * self.frame.ground_mass,
+            mass_damping=float(other._damping.mass),
+            undamped=Triplets(rows, columns, (other._sticking + other.geometric)[rows, columns]),
+        )
+        other.dampers = self.dampers._replace(
+            coefficient=self.dampers.coefficient / by.stiffness,
+            stiffness=self.dampers.stiffness / by.stiffness,
+        )
+        other.springs = strengthened(self.springs, by.deformation)
+        return other
 
     def bearings(self, bearings: Sequence[Bearing]) -> Bearings:
         def column(name: str, kind: type = float) -> np.ndarray:
@@ -61,7 +93,7 @@ class Condensed:
         return Bearings(
             slides=self.slides,
             radius=column("radius"),
-            stiffness=column("stiffness"),
+            stiffness=column("stiffness") * (self.factors.mass / self.factors.stiffness),
             vertical_stiffness=column("vertical_stiffness"),
             fast_friction=column("friction"),
             slow_friction=column("slow_friction"),

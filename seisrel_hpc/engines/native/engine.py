@@ -88,7 +88,7 @@ class NativeEngine:
 
     def _analyse(self, case: Case) -> Outcome:
         start = time.perf_counter()
-        analysis = Analysis(self._condensed(case.structure), case.structure)
+        analysis = Analysis(self._condensed(case.structure).scaled(case.factors), case.structure)
         status, done = _STATUS[analysis.apply_gravity()], 0
         while status == Status.completed and done < len(case.ground) - 1:
             if time.perf_counter() - start > self.timeout:

@@ -51,6 +51,13 @@ def make_springs(
     )
 
 
+def strengthened(springs: Springs, factor: float) -> Springs:
+    """Forces and deformations grow alike, so every slope stays."""
+    columns = np.full(6, factor)
+    columns[[laws.HARDENING, laws.SOFTENING]] = 1.0
+    return springs._replace(backbone=springs.backbone * columns)
+
+
 def unloaded_memory(springs: Springs) -> np.ndarray:
     memory = np.zeros((len(springs.first), 2, 5))
     memory[..., laws.LIMIT] = memory[..., laws.TARGET] = springs.backbone[..., laws.YIELD]

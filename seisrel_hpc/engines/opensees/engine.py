@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from seisrel_hpc.engines.opensees.oscillators import Resident
 from seisrel_hpc.engines.opensees.solver import Solver
 from seisrel_hpc.engines.protocol import Case, Outcome, Push, Pushed, Status, Swings
 from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.model.factors import NOMINAL, scaled
 from seisrel_hpc.model.oscillator import Oscillator
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.processes import child_environment
@@ -57,8 +59,9 @@ class OpenSeesEngine:
     def run(self, batch: Iterable[Case]) -> Iterator[Outcome]:
         for case in batch:
             start = time.perf_counter()
+            built = replace(case, structure=scaled(case.structure, case.factors), factors=NOMINAL)
             try:
-                outcome = self._call("analyse", case, self.solver, self.timeout)
+                outcome = self._call("analyse", built, self.solver, self.timeout)
             except subprocess.TimeoutExpired:
                 message = f"OpenSees was killed after {self.timeout + GRACE:g} s"
                 outcome = Outcome(Status.timed_out, np.nan, {}, 0, self.timeout + GRACE, message)

@@ -1,0 +1,97 @@
+"""A Structure made heavier, stiffer or stronger throughout."""
+
+from dataclasses import dataclass, replace
+from math import inf, sqrt
+
+from seisrel_hpc.model.fibres import Concrete, FibreSection
+from seisrel_hpc.model.hinges import Hinge, Spring
+from seisrel_hpc.model.laws import Crushing
+from seisrel_hpc.model.structure import Damping, Member, Section, Structure
+
+
+@dataclass(frozen=True)
+class Factors:
+    """Damping keeps its ratio in each mode of the frame. Dampers stay as they are."""
+
+    mass: float = 1.0
+    """On masses and weights, and on the bearings' sticking stiffness, which follows their load."""
+    stiffness: float = 1.0
+    """On members, hinges and struts, and on the bearings' vertical stiffness."""
+    strength: float = 1.0
+    """On hinges, struts and fibres. Each keeps its ductility."""
+
+    def __post_init__(self) -> None:
+        if not all(0 < factor < inf for factor in (self.mass, self.stiffness, self.strength)):
+            raise ValueError(f"{self} must all be positive and finite")
+
+    @property
+    def deformation(self) -> float:
+        """On the deformations at which a law changes slope."""
+        return self.strength / self.stiffness
+
+    def damping(self, nominal: Damping) -> Damping:
+        period = sqrt(self.mass / self.stiffness)
+        return Damping(nominal.mass / period, nominal.stiffness * period)
+
+
+NOMINAL = Factors()
+
+
+def scaled(structure: Structure, by: Factors) -> Structure:
+    if by == NOMINAL:
+        return structure
+    nodes = [
+        replace(node, mass=tuple(by.mass * m for m in node.mass), weight=by.mass * node.weight)
+        for node in structure.nodes
+    ]
+    bearings = [
+        replace(
+            bearing,
+            stiffness=by.mass * bearing.stiffness,
+            vertical_stiffness=by.stiffness * bearing.vertical_stiffness,
+        )
+        for bearing in structure.bearings
+    ]
+    return replace(
+        structure,
+        nodes=tuple(nodes),
+        members=tuple(_member(member, by) for member in structure.members),
+        bearings=tuple(bearings),
+        struts=tuple(replace(strut, law=_crushing(strut.law, by)) for strut in structure.struts),
+        damping=by.damping(structure.damping),
+    )
+
+
+def _member(member: Member, by: Factors) -> Member:
+    first, second = (hinge and _hinge(hinge, by) for hinge in member.hinges)
+    return replace(
+        member,
+        section=Section(*(by.stiffness * rigidity for rigidity in vars(member.section).values())),
+        hinges=(first, second),
+        load=by.mass * member.load,
+        fibres=member.fibres and _fibres(member.fibres, by),
+    )
+
+
+def _hinge(hinge: Hinge, by: Factors) -> Hinge:
+    springs = tuple(
+        Spring(arm, law.scaled(by.strength, by.deformation)) for arm, law in hinge.springs
+    )
+    about_y, about_z = (by.deformation * rotation for rotation in hinge.ultimate)
+    return Hinge(hinge.directions, springs, (about_y, about_z))
+
+
+def _crushing(law: Crushing, by: Factors) -> Crushing:
+    return Crushing(by.stiffness * law.stiffness, law.backbone.scaled(by.strength, by.deformation))
+
+
+def _fibres(section: FibreSection, by: Factors) -> FibreSection:
+    def concrete(own: Concrete) -> Concrete:
+        factors = (by.strength, by.deformation) * 2
+        return Concrete(*(f * value for f, value in zip(factors, vars(own).values(), strict=True)))
+
+    steel = section.steel
+    steel = replace(
+        steel, strength=by.strength * steel.strength, modulus=by.stiffness * steel.modulus
+    )
+    return replace(section, cover=concrete(section.cover), core=concrete(section.core), steel=steel)
