@@ -38,6 +38,11 @@ def _own(findings: Findings, table: str) -> list[Row]:
     ]
 
 
+def _distinct(models: list[Row]) -> list[Row]:
+    alike = _grouped(models, "design", "response", "cases", "dispersion")
+    return [rows[0] for rows in alike.values()]
+
+
 def _extremes(findings: Findings) -> dict[str, list[Row]]:
     """For each limit state, its rows that have a fit, from the safest design."""
 
@@ -64,7 +69,7 @@ def _values(findings: Findings) -> dict[str, Any]:
         "rated": any(design.get("hazard") for design in findings.context["designs"]),
         "ratios": _by_state(_own(findings, "rate_ratios"), "design", "reference"),
         "closed_forms": closed,
-        "demands": _own(findings, "demand_models"),
+        "demands": _distinct(findings.tables["demand_models"]),
         "measure": fragility_figures.measure(findings),
         "capacity": _capacity,
     }
