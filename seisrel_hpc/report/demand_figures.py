@@ -73,7 +73,7 @@ def pushover(findings: Findings) -> Figure:
             others[0].plot(im, roof, "--", color=colour, marker=marker, ms=4, mfc="white", lw=1)
     for name in dict.fromkeys(row["point"] for row in findings.tables["pushover_points"]):
         left.plot([], [], _POINTS.get(name, "D"), color="black", mfc="white", label=name)
-    left.legend(loc="lower center", ncols=3, fontsize="small", columnspacing=0.8)
+    left.legend(loc="lower right", fontsize="small")
     left.set(
         xlabel="Roof displacement (m)", ylabel="Base shear (kN)", xlim=(0, None), ylim=(0, None)
     )

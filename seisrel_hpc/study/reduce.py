@@ -102,7 +102,7 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
         "warnings": [*description["warnings"], *found],
     }
     context = {
-        "job": provenance["job"],
+        "job": job.model_dump(mode="json"),  # With the keys that an older store lacks.
         "fingerprints": provenance["fingerprints"],
         "run": provenance["runs"][-1],
         "spectra": description["spectra"],
