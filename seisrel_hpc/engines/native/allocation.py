@@ -7,7 +7,7 @@ from seisrel_hpc.engines.native.arrays import HingeWork, State, Work
 from seisrel_hpc.engines.native.bearings import COLUMNS
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.springs import unloaded_memory
-from seisrel_hpc.engines.native.tangent import BLOCK
+from seisrel_hpc.engines.native.tangent import BLOCK, MOST_WAITING
 from seisrel_hpc.model.structure import Structure
 
 
@@ -57,7 +57,7 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
 def _hinge_work(n: int, h: int, s: int) -> HingeWork:
     places = h + 2 * BLOCK
     return HingeWork(
-        counts=zeros(3, np.int64),
+        counts=zeros(4, np.int64),
         branch=zeros(s, np.int64),
         line=zeros((s, 5)),
         place=zeros(s, np.uint64),
@@ -67,7 +67,8 @@ def _hinge_work(n: int, h: int, s: int) -> HingeWork:
         tangent=np.empty(places**2),
         current=zeros(places),
         push=zeros(places),
-        column=zeros(places),
+        columns=zeros((MOST_WAITING, places)),
+        lost=zeros(MOST_WAITING),
         flow=zeros(s),
         offset=zeros(h),
         deformation=zeros(h),

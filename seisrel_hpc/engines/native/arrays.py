@@ -162,7 +162,7 @@ class HingeWork(NamedTuple):
     """
 
     counts: np.ndarray
-    """The entries named in ``hinges``."""
+    """The entries named in ``tangent``."""
     branch: np.ndarray
     line: np.ndarray
     """(s, the columns named in ``hinges``): each spring's flow on its branch."""
@@ -180,7 +180,9 @@ class HingeWork(NamedTuple):
     """t: the deformations."""
     push: np.ndarray
     """t: the forces that stand for the flows."""
-    column: np.ndarray
+    columns: np.ndarray
+    lost: np.ndarray
+    """The changes of ``tangent`` that wait are each of these times the square of its column."""
     flow: np.ndarray
     offset: np.ndarray
     """``State.hinge_offset`` with the flows."""

@@ -20,7 +20,16 @@ from seisrel_hpc.engines.native.laws import (
     segment,
 )
 from seisrel_hpc.engines.native.products import add_dense, add_rows, clear, copy
-from seisrel_hpc.engines.native.tangent import add_place, add_response, respond, soften
+from seisrel_hpc.engines.native.tangent import (
+    ACTIVE,
+    PLACES,
+    SPRINGS,
+    WAITING,
+    add_place,
+    add_response,
+    respond,
+    soften,
+)
 
 SLACK = 1e-9
 """The overshoot of a branch, over the yield force, that does not count."""
@@ -30,9 +39,6 @@ STIFFEST_MECHANISM = 1e-6
 
 FREE_SWEEPS, MOST_SWEEPS = 6, 5000
 
-# Entries of HingeWork.counts: springs in play, their places, springs off the elastic branch.
-SPRINGS, PLACES, ACTIVE = range(3)
-
 # Columns of HingeWork.line: flow = OFFSET + SLOPE·trial force, from LOW to HIGH. The law's own
 # slope differs only in a mechanism.
 LOW, HIGH, OFFSET, SLOPE, OWN_SLOPE = range(5)
@@ -41,7 +47,7 @@ LOW, HIGH, OFFSET, SLOPE, OWN_SLOPE = range(5)
 @step
 def restart(springs: Springs, state: State, work: HingeWork) -> None:
     """Take every spring out of play, and with it the rounding that the inverse has gathered."""
-    work.counts[SPRINGS] = work.counts[PLACES] = work.counts[ACTIVE] = 0
+    work.counts[SPRINGS] = work.counts[PLACES] = work.counts[ACTIVE] = work.counts[WAITING] = 0
     work.safe_radius[0] = 0.0
     clear(work.flowed)
     for i in range(len(work.branch)):
@@ -103,14 +109,13 @@ def _enter(springs: Springs, state: State, work: HingeWork, i: int, branch: int)
     work.branch[i] = branch
     force = _trial_force(springs, state, i, work.current, at)
     before, used = line[OFFSET] + line[SLOPE] * force, line[SLOPE]
-    count = work.counts[PLACES]
-    compliance = k * k * respond(work, count, springs.arm[i], np.int64(at))
+    compliance = k * k * respond(work, springs.arm[i], np.int64(at))
     line[OWN_SLOPE] = _set_line(springs, state, work, i)
     line[SLOPE] = min(line[OWN_SLOPE], used + (1.0 - STIFFEST_MECHANISM) / compliance)
     _set_line(springs, state, work, i)
     left = 1.0 - (line[SLOPE] - used) * compliance
     push = k * (line[OFFSET] + line[SLOPE] * force - before) / left
-    soften(work, count, push, k * k * (line[SLOPE] - used) / left)
+    soften(work, push, k * k * (line[SLOPE] - used) / left)
 
 
 @step
@@ -166,9 +171,8 @@ def _bring_into_play(springs: Springs, stepper: Stepper, work: HingeWork, spring
             along *= springs.stiffness[i] ** 2 * work.line[i, SLOPE]
             for m in range(3):
                 spread[work.place[i] + np.uint64(m)] += along * arm[m]
-        add_place(work, at + k, j, row)
+        add_place(work, j, row)
         work.current[at + k] = work.deformation[j]
-    work.counts[PLACES] += springs.width[spring]
     resting, kept = len(work.branch) - work.counts[SPRINGS], 0
     for turn in range(resting):
         i = work.resting[turn]
@@ -220,7 +224,7 @@ def solve_hinges(
     clear(work.flowed)
     if flowing:
         _gather_pushes(springs, state, work)
-        add_response(work, work.counts[PLACES], work.push, work.current)
+        add_response(work, work.push, work.current)
     while _settle(springs, state, work):
         if flowing or work.counts[ACTIVE]:
             _spread(springs, stepper, state, work, strained)
@@ -247,7 +251,7 @@ def set_safe_radius(
 
 
 @step
-def commit_hinges(springs: Springs, state: State, work: HingeWork) -> None:
+def commit_hinges(springs: Springs, stepper: Stepper, state: State, work: HingeWork) -> None:
     if work.counts[ACTIVE] == 0:
         return
     copy(work.offset, state.hinge_offset)
@@ -257,7 +261,7 @@ def commit_hinges(springs: Springs, state: State, work: HingeWork) -> None:
         branch = work.branch[i]
         if branch == ELASTIC:
             continue
-        commit_flow(springs, state, i, work.flow[i], int(branch < 0))
+        commit_flow(springs, state, i, work.flow[i], int(branch < 0), stepper.rate > 0.0)
         if not exists(springs, state, i, branch):
             _enter(springs, state, work, i, ELASTIC)
             continue

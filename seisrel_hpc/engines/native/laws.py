@@ -3,7 +3,8 @@
 The trial force is k·(deformation − plastic deformation so far). As it grows on either side, a
 spring is elastic; then reloads, or closes its gap; bears again, if it is a strut; and follows its
 backbone. A falling backbone is held level through a step, at its height where the last flow would
-take it. Each step is thus convex, and has one solution however much strength is being lost.
+take it; in statics, where it is. Each step is thus convex, and has one solution however much
+strength is being lost.
 """
 
 from math import inf
@@ -20,8 +21,8 @@ ELASTIC, RELOADING, BEARING, BACKBONE = range(4)
 YIELD, HARDENING, CAP_AT, CAP, SOFTENING, RESIDUAL = range(6)
 
 # Columns of State.memory: the force at which flow starts; the furthest plastic deformation and the
-# backbone's force and slope there; the last flow.
-LIMIT, FURTHEST, TARGET, SLOPE, LAST = range(5)
+# backbone's force and slope there.
+LIMIT, FURTHEST, TARGET, SLOPE = range(4)
 
 
 @step
@@ -53,7 +54,9 @@ def exists(springs: Springs, state: State, i: int, branch: int) -> bool:
 
 
 @step
-def commit_flow(springs: Springs, state: State, i: int, flow: float, side: int) -> None:
+def commit_flow(
+    springs: Springs, state: State, i: int, flow: float, side: int, moving: bool
+) -> None:
     """``flow`` is signed, and happened on this side: 0 the positive, 1 the negative."""
     state.plastic[i] += flow
     sign = 1 - 2 * side
@@ -70,17 +73,17 @@ def commit_flow(springs: Springs, state: State, i: int, flow: float, side: int) 
         if springs.kind[i] == TRILINEAR:
             own[LIMIT] += (own[TARGET] - own[LIMIT]) * sign * flow / (room + sign * flow)
     else:
-        own[FURTHEST], own[LAST] = reached, min(max(sign * flow, 0.0), max(-room, 0.0))
-        foresee(springs, state, i, side)
+        own[FURTHEST] = reached
+        _foresee(springs, state, i, side, max(-room, 0.0) if moving else 0.0)
     if sign * flow * springs.stiffness[i] > 1e-9 * springs.backbone[i, 1, YIELD]:
         other[LIMIT] = 0.0
 
 
 @step
-def foresee(springs: Springs, state: State, i: int, side: int) -> None:
+def _foresee(springs: Springs, state: State, i: int, side: int, flow: float) -> None:
     """Set the backbone's line for the next step, for a spring at its furthest."""
     own, backbone = state.memory[i, side], springs.backbone[i, side]
-    past_cap = own[FURTHEST] + own[LAST] - backbone[CAP_AT]
+    past_cap = own[FURTHEST] + flow - backbone[CAP_AT]
     if past_cap < 0.0:
         own[TARGET] = backbone[YIELD] + backbone[HARDENING] * own[FURTHEST]
         own[SLOPE] = backbone[HARDENING]

@@ -27,7 +27,10 @@ def pushover(condensed: Condensed, structure: Structure, push: Push) -> Pushed:
     history = [(np.zeros(2), state.displacement.copy(), state.plastic.copy())]
     applied, strongest = np.zeros(condensed.size), 0.0
     for number, target in enumerate(push.path if verdict == REACHED else ()):
-        load = jack.pull(target) - condensed.geometric @ state.displacement
+        leaning = condensed.geometric @ state.displacement
+        # Rounding must not decide whether a symmetric building also buckles sideways.
+        leaning[np.abs(leaning) < 1e-8 * np.abs(leaning).max()] = 0.0
+        load = jack.pull(target) - leaning
         state.load[:] += load - applied
         applied = load
         done, verdict = analysis.step_with(stepper, _STILL, continuing=number > 0)

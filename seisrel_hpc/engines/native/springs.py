@@ -59,7 +59,7 @@ def strengthened(springs: Springs, factor: float) -> Springs:
 
 
 def unloaded_memory(springs: Springs) -> np.ndarray:
-    memory = np.zeros((len(springs.first), 2, 5))
+    memory = np.zeros((len(springs.first), 2, 4))
     memory[..., laws.LIMIT] = memory[..., laws.TARGET] = springs.backbone[..., laws.YIELD]
     memory[..., laws.SLOPE] = springs.backbone[..., laws.HARDENING]
     return memory

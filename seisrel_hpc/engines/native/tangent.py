@@ -2,6 +2,7 @@
 
 With F the frame's flexibility and C the stiffness that the springs have lost, it is (F⁻¹ − C)⁻¹.
 Its rows are as long as there are places, rounded up to whole registers, and so stay in the cache.
+Changes of rank one wait beside it until there are enough to be worth a pass over it.
 """
 
 import numpy as np
@@ -11,6 +12,10 @@ from seisrel_hpc.engines.native.arrays import HingeWork
 from seisrel_hpc.engines.native.products import clear
 
 BLOCK = 8
+MOST_WAITING = 4
+
+# Entries of HingeWork.counts: places, springs in play, those off the elastic branch, changes.
+PLACES, SPRINGS, ACTIVE, WAITING = range(4)
 
 
 @step
@@ -19,8 +24,9 @@ def stride(places: int) -> int:
 
 
 @step
-def add_response(work: HingeWork, places: int, push: np.ndarray, out: np.ndarray) -> None:
+def add_response(work: HingeWork, push: np.ndarray, out: np.ndarray) -> None:
     """Four rows at a time. Rows and pushes past the last place are zero."""
+    places = work.counts[PLACES]
     length = stride(places)
     for j in range(0, places, 4):
         a, b, c, d = push[j], push[j + 1], push[j + 2], push[j + 3]
@@ -29,41 +35,74 @@ def add_response(work: HingeWork, places: int, push: np.ndarray, out: np.ndarray
             r, s = work.tangent[(j + 2) * length :], work.tangent[(j + 3) * length :]
             for i in range(length):
                 out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
+    for k in range(work.counts[WAITING]):
+        column, along = work.columns[k], 0.0
+        for i in range(length):
+            along += column[i] * push[i]
+        along *= work.lost[k]
+        for i in range(length):
+            out[i] += along * column[i]
 
 
 @step
-def respond(work: HingeWork, places: int, arm: np.ndarray, at: np.int64) -> float:
-    """Leave in ``column`` the response to a unit push on a spring. Returns the spring's own."""
-    length, column = stride(places), work.column
-    p, q = work.tangent[at * length :], work.tangent[min(int(at) + 1, places - 1) * length :]
-    r = work.tangent[min(int(at) + 2, places - 1) * length :]
+def respond(work: HingeWork, arm: np.ndarray, at: np.int64) -> float:
+    """Find the response to a unit push on a spring, and return the spring's own."""
+    last, waiting = work.counts[PLACES] - 1, work.counts[WAITING]
+    length, column = stride(last + 1), work.columns[waiting]
+    p, q = work.tangent[at * length :], work.tangent[min(int(at) + 1, last) * length :]
+    r = work.tangent[min(int(at) + 2, last) * length :]
     a, b, c = arm[0], arm[1], arm[2]
     for i in range(length):
         column[i] = a * p[i] + b * q[i] + c * r[i]
+    for k in range(waiting):
+        earlier = work.columns[k]
+        along = work.lost[k] * (a * earlier[at] + b * earlier[at + 1] + c * earlier[at + 2])
+        for i in range(length):
+            column[i] += along * earlier[i]
     return float(a * column[at] + b * column[at + 1] + c * column[at + 2])
 
 
 @step
-def soften(work: HingeWork, places: int, push: float, lost: float) -> None:
+def soften(work: HingeWork, push: float, lost: float) -> None:
     """After ``respond``: apply a push to that spring, and take stiffness from it."""
-    length, column = stride(places), work.column
-    for i in range(length):
+    column = work.columns[work.counts[WAITING]]
+    for i in range(stride(work.counts[PLACES])):
         work.current[i] += push * column[i]
-    if lost != 0.0:
-        for j in range(places):
-            factor, row = lost * column[j], work.tangent[j * length :]
-            for i in range(length):
-                row[i] += factor * column[i]
+    work.lost[work.counts[WAITING]] = lost
+    work.counts[WAITING] += 1
+    if work.counts[WAITING] == MOST_WAITING:
+        _absorb(work)
 
 
 @step
-def add_place(work: HingeWork, at: int, deformation: int, flexibility: np.ndarray) -> None:
-    """One more place. ``flexibility`` is its row of F, and ``work.push`` holds C times that."""
-    old, length, column = stride(at), stride(at + 1), work.column
+def _absorb(work: HingeWork) -> None:
+    length, lost = stride(work.counts[PLACES]), work.lost
+    for k in range(work.counts[WAITING], MOST_WAITING):
+        lost[k] = 0.0
+    p, q, r, s = work.columns[0], work.columns[1], work.columns[2], work.columns[3]
+    for j in range(0, work.counts[PLACES], 2):
+        a, b, c, d = lost[0] * p[j], lost[1] * q[j], lost[2] * r[j], lost[3] * s[j]
+        e, f = lost[0] * p[j + 1], lost[1] * q[j + 1]
+        g, h = lost[2] * r[j + 1], lost[3] * s[j + 1]
+        row, below = work.tangent[j * length :], work.tangent[(j + 1) * length :]
+        for i in range(length):
+            w, x, y, z = p[i], q[i], r[i], s[i]
+            row[i] += a * w + b * x + c * y + d * z
+            below[i] += e * w + f * x + g * y + h * z
+    work.counts[WAITING] = 0
+
+
+@step
+def add_place(work: HingeWork, deformation: int, flexibility: np.ndarray) -> None:
+    """``flexibility`` is the new place's row of F, and ``work.push`` holds C times that."""
+    if work.counts[WAITING]:
+        _absorb(work)
+    at = work.counts[PLACES]
+    old, length, column = stride(at), stride(at + 1), work.columns[0]
     clear(column[:length])
     for i in range(at):
         column[i] = flexibility[work.played[i]]
-    add_response(work, at, work.push, column)
+    add_response(work, work.push, column)
     own = flexibility[deformation]
     for i in range(at):
         own += work.push[i] * column[i]
@@ -74,3 +113,4 @@ def add_place(work: HingeWork, at: int, deformation: int, flexibility: np.ndarra
                 work.tangent[j * length + i] = work.tangent[j * old + i] if max(i, j) < old else 0.0
     for i in range(at + 1):
         work.tangent[at * length + i] = work.tangent[i * length + at] = column[i]
+    work.counts[PLACES] += 1

@@ -179,7 +179,7 @@ def advance(
             return done, STUCK
         if not _commit_frame(frame, stepper, state, work):
             return done, STUCK
-        commit_hinges(springs, state, hinge_work)
+        commit_hinges(springs, stepper, state, hinge_work)
         commit_dampers(state, work)
         slid_off = commit_bearings(bearings, state, work, frame.collapse_drift)
         if _commit_peaks(frame, state, work, ground[done]) or slid_off:

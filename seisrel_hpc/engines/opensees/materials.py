@@ -28,12 +28,12 @@ def add_material(space: Space, law: Law, end: int = 0) -> int:
     return _hysteretic(space, k, Backbone(pull, pull, 1.0, pull, 2.0), law.backbone, (1.0, 0.0))
 
 
-def add_hinge_section(space: Space, hinge: Hinge, torsion: float, end: int) -> int:
-    """It has unit length, so its strains are the hinge's deformations."""
+def add_hinge_section(space: Space, hinge: Hinge, torsion: float, end: int, sign: float) -> int:
+    """It has unit length, so its strains are the hinge's deformations, times ``sign``."""
     ops, tag = space.ops, space.tag()
     if len(hinge.directions) == 1:
         laws = [law.scaled(abs(arm), 1 / abs(arm)) for (arm,), law in hinge.springs]
-        if space.plane:
+        if sign < 0:
             laws = [replace(law, positive=law.negative, negative=law.positive) for law in laws]  # type: ignore[arg-type]
         materials = [add_material(space, law, end) for law in laws]
         material = materials[0] if len(laws) == 1 else space.material("Parallel", *materials)
@@ -49,14 +49,16 @@ def add_hinge_section(space: Space, hinge: Hinge, torsion: float, end: int) -> i
     return tag
 
 
-def plastic_deformations(space: Space, hinge: Hinge, element: int, point: int) -> np.ndarray:
+def plastic_deformations(
+    space: Space, hinge: Hinge, element: int, point: int, sign: float
+) -> np.ndarray:
     # A fibre section reports the axial term, then z and y; one spring reports itself.
     order = [0] if len(hinge.directions) == 1 else [(0, 2, 1)[d] for d in hinge.directions]
     total, force = (
         np.array(space.ops.eleResponse(element, "section", point, name))[order]
         for name in ("deformation", "force")
     )
-    return (total - force / hinge.elastic_stiffness()) * (-1 if space.plane else 1)
+    return (total - force / hinge.elastic_stiffness()) * sign
 
 
 def _hysteretic(

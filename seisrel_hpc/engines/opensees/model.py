@@ -119,11 +119,12 @@ class Model:
         rigidities = (about_y,) if plane else (about_z, about_y, 1.0, torsion)
         ops.section("Elastic", tag, 1.0, axial, *rigidities)
         points = [(tag, 0.5 - _GAUSS, 0.5), (tag, 0.5 + _GAUSS, 0.5)]
+        sign = -float(axes[1, 1]) if plane else 1.0
         for end, hinge in enumerate(member.hinges):
             if hinge:
-                own = add_hinge_section(self.space, hinge, torsion, end)
+                own = add_hinge_section(self.space, hinge, torsion, end, sign)
                 points.append((own, float(end), 1 / length))
-                read = partial(plastic_deformations, self.space, hinge, tag, len(points))
+                read = partial(plastic_deformations, self.space, hinge, tag, len(points), sign)
                 self._hinges.append(read)
         return self._force_based(tag, nodes, points)
 
