@@ -30,11 +30,7 @@ def parser() -> ArgumentParser:
     check = add_command(commands, "check", "jobs.check", "validate a job; estimate time and disk")
     _job_options(check)
     _workers(check, MOST_WORKERS, "default: one a core")
-    design = add_command(commands, "design", "design.design", "print the sections, bars and checks")
-    design.add_argument("job", type=Path, metavar="JOB")
-    design.add_argument(
-        "--set", action="append", default=[], metavar="KEY=VALUE", help="override a key of the job"
-    )
+    _building_commands(commands)
     _run(commands)
     _submit(commands)
     _folder_commands(commands)
@@ -45,6 +41,23 @@ def parser() -> ArgumentParser:
     )
     add_input_commands(commands)
     return top
+
+
+def _building_commands(commands: Any) -> None:
+    _job(add_command(commands, "design", "design.design", "print the sections, bars and checks"))
+    modes = add_command(commands, "modes", "frames.modes", "print the periods and plot the modes")
+    push = add_command(commands, "pushover", "frames.pushover", "print and plot the capacity")
+    for command, name in ((modes, "modes.png"), (push, "pushover.png")):
+        _job(command)
+        add = command.add_argument
+        add("--design", default="", metavar="TEXT", help="only those with this in their name")
+        add("--plot", type=Path, default=Path(name), metavar="FILE", help=f"default: {name}")
+    modes.add_argument("--count", type=within(int, 1, 1000), default=3, metavar="N")
+    add = push.add_argument
+    add("--pattern", choices=("modal", "uniform"), help="default: both")
+    add("--angle", type=within(float, -360, 360), default=0.0, help="degrees from x towards y")
+    add("--engine", choices=("native", "opensees"), default="native")
+    add("--csv", type=Path, metavar="FILE", help="also write the curves")
 
 
 def _run(commands: Any) -> None:
@@ -109,12 +122,17 @@ def _behaviour_factor(commands: Any) -> None:
     add("--topography", type=str.upper, choices=("T1", "T2", "T3", "T4"))
 
 
-def _job_options(command: ArgumentParser) -> None:
+def _job(command: ArgumentParser) -> None:
     add = command.add_argument
     add("job", type=Path, metavar="JOB")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a key of the job")
+
+
+def _job_options(command: ArgumentParser) -> None:
+    _job(command)
+    add = command.add_argument
     add("--records", metavar="DIR", help="folder of records (default: simulated motions)")
     add("--engine", choices=("native", "opensees"), help="default: the job's")
-    add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a key of the job")
     add("--cases", type=within(int, 1, 10**12), metavar="N", help="cut the plan to N cases")
     add("--audit", type=within(int, 0, 10_000), metavar="N", help="rerun N cases in OpenSees")
 

@@ -1,13 +1,11 @@
 """``seisrel records list``: a library's intensity measures, on the terminal and in files."""
 
-import os
 from argparse import Namespace
-from pathlib import Path
 
 import numpy as np
 
 from seisrel_hpc.cli.inspect import print_notices
-from seisrel_hpc.errors import InputError
+from seisrel_hpc.cli.outputs import PICTURES, check_output
 from seisrel_hpc.motions.catalogue import catalogue, spectral_column
 from seisrel_hpc.motions.library import read_library
 from seisrel_hpc.motions.library_spectra import library_spectra
@@ -21,8 +19,8 @@ PLOTTED_PERIODS = np.geomspace(0.02, 10, 100)
 
 
 def list_records(options: Namespace) -> int:
-    _check_output("--csv", options.csv, (".csv",))
-    _check_output("--plot", options.plot, (".png", ".svg", ".pdf"))
+    check_output("--csv", options.csv, (".csv",))
+    check_output("--plot", options.plot, PICTURES)
     library = read_library(options.folder, Stated(options.units, options.dt))
     periods = list(dict.fromkeys(options.periods))
     rows = catalogue(library.recordings, periods, options.damping)
@@ -41,17 +39,6 @@ def list_records(options: Namespace) -> int:
     )
     print_notices(library.notices)
     return 0
-
-
-def _check_output(flag: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
-    if path is None:
-        return
-    if path.suffix.lower() not in suffixes or path.name.lower() == "index.csv":
-        raise InputError(
-            f"{flag} {path}: must end in {' or '.join(suffixes)}, and not be a library's index.csv"
-        )
-    if os.path.isdir(path) or not os.path.isdir(path.parent) or not os.access(path.parent, os.W_OK):
-        raise InputError(f"{flag} {path}: cannot be written; name a file in a folder of yours")
 
 
 def _print_table(rows: list[Row], periods: list[float]) -> None:

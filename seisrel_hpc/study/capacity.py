@@ -77,6 +77,16 @@ def cycled(
     return _capacity(engine, structure, pattern, path, None)
 
 
+def hinge_states(structure: Structure, pushed: Pushed) -> np.ndarray:
+    """(steps + 1, hinges): 0 elastic, 1 yielded, 2 a column's past its ultimate rotation."""
+    yielded = np.linalg.norm(pushed.rotations, axis=2) > YIELDED
+    return yielded.astype(int) + (_usage(structure, pushed) >= 1)
+
+
+def _usage(structure: Structure, pushed: Pushed) -> np.ndarray:
+    return np.linalg.norm(pushed.rotations / Rotations(structure).ultimate, axis=2)
+
+
 def _capacity(
     engine: Engine, structure: Structure, pattern: str, path: np.ndarray, heading: np.ndarray | None
 ) -> Capacity:
@@ -124,7 +134,7 @@ def _shapes(structure: Structure, pattern: str) -> np.ndarray:
 def _hinge_marks(structure: Structure, pushed: Pushed) -> dict[str, np.ndarray]:
     """Each passes 1 at its point. What yields under gravity alone does not count as first yield."""
     since = np.linalg.norm(pushed.rotations - pushed.rotations[0], axis=2)
-    used = np.linalg.norm(pushed.rotations / Rotations(structure).ultimate, axis=2)
+    used = _usage(structure, pushed)
     return {
         "yield": since.max(axis=1, initial=0) / YIELDED,
         "ultimate": used.max(axis=1, initial=0),

@@ -1,0 +1,109 @@
+"""Pictures of a frame: its modes, and its capacity curves with the hinges that form."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.report.canvas import COLOURS, MARKERS, STYLE, WIDTH
+
+_HINGE_SIZE = 0.15
+"""A hinge is drawn this share of its member away from the joint."""
+
+
+class Deformed(NamedTuple):
+    title: str
+    structure: Structure
+    moved: np.ndarray
+    """(nodes, 3), at any scale."""
+    hinges: np.ndarray | None = None
+    """For each: 0 elastic, 1 yielded, 2 past its ultimate rotation."""
+
+
+class Curve(NamedTuple):
+    label: str
+    roof: np.ndarray
+    shear: np.ndarray
+    points: Mapping[str, tuple[float, float]]
+    state: Deformed
+
+
+def save_modes(path: Path, designs: Mapping[str, Sequence[Deformed]]) -> None:
+    with matplotlib.rc_context(STYLE):
+        figure, rows = _rows(list(designs))
+        for row, shapes in zip(rows, designs.values(), strict=True):
+            for axes, shape in zip(
+                row.subplots(1, len(shapes), squeeze=False)[0], shapes, strict=True
+            ):
+                _draw(axes, shape)
+        figure.savefig(path, dpi=150)
+
+
+def save_pushovers(
+    path: Path, designs: Mapping[str, Sequence[Curve]], points: Sequence[str]
+) -> None:
+    with matplotlib.rc_context(STYLE):
+        figure, rows = _rows(list(designs))
+        for row, curves in zip(rows, designs.values(), strict=True):
+            graph, *frames = row.subplots(
+                1, 1 + len(curves), width_ratios=[1.7] + [1] * len(curves)
+            )
+            for curve, axes, colour in zip(curves, frames, COLOURS, strict=False):
+                graph.plot(curve.roof, curve.shear / 1e3, color=colour, label=curve.label)
+                for name, (roof, shear) in curve.points.items():
+                    graph.plot(
+                        roof, shear / 1e3, MARKERS[points.index(name)], color=colour, mfc="w"
+                    )
+                _draw(axes, curve.state)
+            graph.set(xlabel="Roof displacement (m)", ylabel="Base shear (kN)")
+            graph.set(xlim=(0, None), ylim=(0, None))
+            graph.legend()
+        marks = [(marker, name, "w") for marker, name in zip(MARKERS, points, strict=False)]
+        marks += [("o", "hinge has yielded", COLOURS[4]), ("o", "past its ultimate rotation", "k")]
+        handles = [Line2D([], [], marker=m, ls="", color="k", mfc=c, label=n) for m, n, c in marks]
+        figure.legend(handles=handles, loc="outside lower center", ncols=len(marks))
+        figure.savefig(path, dpi=150)
+
+
+def _rows(names: list[str]) -> tuple[Figure, list]:
+    figure = Figure(figsize=(WIDTH, 3.3 * len(names) + 0.3), layout="constrained")
+    rows = list(figure.subfigures(len(names), squeeze=False).flat)
+    for row, name in zip(rows, names, strict=True):
+        row.suptitle(name)
+    return figure, rows
+
+
+def _draw(axes: Axes, shape: Deformed) -> None:
+    """In elevation; a 3D frame obliquely, with y running back to the right."""
+    structure = shape.structure
+    still = np.array([node.position for node in structure.nodes])
+    size = np.ptp(still[:, 2]) / 8 / max(np.abs(shape.moved).max(), 1e-300)
+    view = np.array([[1, 0], [0, 0] if structure.plane else [0.45, 0.25], [0, 1]])
+    before, after = still @ view, (still + size * shape.moved) @ view
+    ends = np.array([member.nodes for member in structure.members])
+    axes.add_collection(LineCollection(list(before[ends]), colors="0.85", linewidths=0.7))
+    axes.add_collection(LineCollection(list(after[ends]), colors="0.2", linewidths=0.9))
+    for braces, colour in ((structure.dampers, COLOURS[0]), (structure.struts, "#c9a58c")):
+        lines = [after[list(brace.nodes)] for brace in braces]
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.8))
+    if shape.hinges is not None:
+        spots = np.array(
+            [
+                after[list(member.nodes)].T @ np.roll([1 - _HINGE_SIZE, _HINGE_SIZE], end)
+                for member in structure.members
+                for end, hinge in enumerate(member.hinges)
+                if hinge
+            ]
+        )
+        for state, colour in ((1, COLOURS[4]), (2, "k")):
+            axes.plot(*spots[shape.hinges == state].T, "o", ms=4, color=colour)
+    axes.set(title=shape.title, aspect="equal")
+    axes.autoscale_view()
+    axes.set_axis_off()
