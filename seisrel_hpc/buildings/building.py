@@ -43,6 +43,8 @@ def built(frame: Frame, isolators: Isolators | None, schedule: Schedule) -> Buil
     fixed = modes(on_a_fixed_base(frame) if isolators else structure)
     periods = (fixed.dominant_period(0), fixed.dominant_period(0 if frame.plane else 1))
     damping = _damping(frame.damping, max(periods), isolated=bool(isolators))
+    if frame.plane and frame.bays_y:  # The 2D model is damped as the building itself is.
+        damping = built(replace(frame, plane=False), None, schedule).structure.damping
     return Building(frame, isolators, schedule, replace(structure, damping=damping), periods)
 
 

@@ -33,6 +33,14 @@ class Hinge:
     def elastic_stiffness(self) -> np.ndarray:
         return np.array([np.square(s.arm) * s.law.stiffness for s in self.springs]).sum(axis=0)
 
+    def steepest_fall(self) -> float:
+        """Of the moment against the plastic rotation, in its first direction."""
+        return sum(
+            arm[0] ** 2 * max(law.positive.softening, law.negative.softening)
+            for arm, law in self.springs
+            if isinstance(law, Trilinear)
+        )
+
 
 def moment_hinge(law: Bilinear | Trilinear) -> Hinge:
     return Hinge((ABOUT_Y,), (Spring((1.0,), law),))

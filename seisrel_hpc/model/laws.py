@@ -34,6 +34,11 @@ class Backbone(NamedTuple):
     residual_force: float
     residual_deformation: float
 
+    @property
+    def softening(self) -> float:
+        lost = self.cap_force - self.residual_force
+        return lost / (self.residual_deformation - self.cap_deformation)
+
     def corners(self, stiffness: float) -> list[tuple[float, float]]:
         """Total deformation and force at yield, at the cap and at the residual."""
         plastic = (0.0, self.cap_deformation, self.residual_deformation)

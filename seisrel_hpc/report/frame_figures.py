@@ -68,7 +68,13 @@ def save_pushovers(
         marks = [(marker, name, "w") for marker, name in zip(MARKERS, points, strict=False)]
         marks += [("o", "hinge has yielded", COLOURS[4]), ("o", "past its ultimate rotation", "k")]
         handles = [Line2D([], [], marker=m, ls="", color="k", mfc=c, label=n) for m, n, c in marks]
-        figure.legend(handles=handles, loc="outside lower center", ncols=len(marks))
+        figure.legend(
+            handles=handles,
+            loc="outside lower center",
+            ncols=len(marks),
+            handletextpad=0.1,
+            columnspacing=1,
+        )
         figure.savefig(path, dpi=150)
 
 

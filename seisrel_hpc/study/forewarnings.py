@@ -8,6 +8,8 @@ import numpy as np
 from seisrel_hpc.hazard.curves import HazardCurve
 from seisrel_hpc.hazard.elastic import LONGEST_PERIOD
 from seisrel_hpc.hazard.intensity import exceedance_probability
+from seisrel_hpc.model.members import local_axes
+from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.motions.spectral_sets import BAND
 from seisrel_hpc.study.building_schema import Isolators
 from seisrel_hpc.study.candidates import Candidates
@@ -47,6 +49,7 @@ def _by_design(job: Job, designs: list[Design], planned: Planned, library: Candi
         shared = suite_warnings(job, suite, designs[suite.designs[0]].period, library)
         for index in suite.designs:
             own = _design_warnings(job, designs[index]) + _nominal(job, index, planned.plan)
+            own += _steep_hinges(designs[index].building.structure)
             found += [(designs[index].name, warning) for warning in shared + own]
     if job.classic:
         return [f"{name}: {warning}" for name, warning in found]
@@ -70,6 +73,20 @@ def _nominal(job: Job, design: int, plan: Plan) -> list[str]:
         for key in (job.uncertainty.variables if job.uncertainty else ())
         if rows.any() and np.isnan(plan.columns[key][rows]).all()
     ]
+
+
+def _steep_hinges(structure: Structure) -> list[str]:
+    """Past 2EI/L, a member can lose its strength at both ends or at either (docs/buildings.md)."""
+    lengths = local_axes(structure)[0]
+    steep = sum(
+        any(h and h.steepest_fall() > 2 * member.section.bending_y / length for h in member.hinges)
+        for member, length in zip(structure.members, lengths, strict=True)
+    )
+    warning = (
+        "Some members lose strength so steeply that an analysis past their ultimate rotation has "
+        "several solutions, and collapse depends on the engine. Raise building.hinges.post_cap."
+    )
+    return [warning] if steep else []
 
 
 def _job_warnings(job: Job, plan: Plan) -> list[str]:

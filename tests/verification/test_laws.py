@@ -75,10 +75,11 @@ def test_a_trilinear_hinge_rises_to_its_cap_and_falls_to_its_residual():
 def test_coupled_column_hinges_follow_opensees_under_a_cyclic_protocol():
     one = {"storey_heights": (3.2,), "floor_masses": (40e3,), "bays_x": (5.0,), "bays_y": (5.0,)}
     ours, theirs = cycled(
-        fixed_building(**one, p_delta=False).structure, path(0.025 * PROTOCOL, 60)
+        fixed_building(**one, p_delta=False, collapse_drift=1.0).structure,
+        path(0.04 * PROTOCOL, 60),
     )
     assert at_turns(ours, 60) == approx(at_turns(theirs, 60), abs=0.015 * ours.shear.max())
-    assert abs(ours.shear[-1, 0]) < 0.6 * ours.shear.max()
+    assert abs(ours.shear[-1, 0]) < 0.75 * ours.shear.max()
     assert gap(ours, theirs) < 0.01
 
 

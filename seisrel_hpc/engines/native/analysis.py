@@ -8,9 +8,11 @@ from seisrel_hpc.engines.native.allocation import allocate
 from seisrel_hpc.engines.native.arrays import Stepper
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.dampers import PEAK
-from seisrel_hpc.engines.native.timeloop import REACHED, STUCK, advance
-from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, SUBSTEPS
+from seisrel_hpc.engines.native.timeloop import COLLAPSED, REACHED, STUCK, advance
+from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, SUBSTEPS, Status
 from seisrel_hpc.model.structure import Structure
+
+STATUS = {REACHED: Status.completed, COLLAPSED: Status.collapsed, STUCK: Status.not_converged}
 
 
 class Analysis:

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from seisrel_hpc.engines.native.analysis import Analysis
+from seisrel_hpc.engines.native.analysis import STATUS, Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.oscillators.lanes import Lanes, compile_kernels
 from seisrel_hpc.engines.native.pushover import pushover
-from seisrel_hpc.engines.native.timeloop import COLLAPSED, REACHED, STUCK
 from seisrel_hpc.engines.protocol import (
     Case,
     Outcome,
@@ -29,8 +28,6 @@ MOST_HINGE_DEFORMATIONS = 4000
 """Memory grows with the square of this count: 128 MB a matrix, and three to six matrices."""
 
 STEPS_BETWEEN_DEADLINE_CHECKS = 4096
-
-_STATUS = {REACHED: Status.completed, COLLAPSED: Status.collapsed, STUCK: Status.not_converged}
 
 
 class NativeEngine:
@@ -89,14 +86,14 @@ class NativeEngine:
     def _analyse(self, case: Case) -> Outcome:
         start = time.perf_counter()
         analysis = Analysis(self._condensed(case.structure).scaled(case.factors), case.structure)
-        status, done = _STATUS[analysis.apply_gravity()], 0
+        status, done = STATUS[analysis.apply_gravity()], 0
         while status == Status.completed and done < len(case.ground) - 1:
             if time.perf_counter() - start > self.timeout:
                 status = Status.timed_out
                 break
             part = case.ground[done : done + STEPS_BETWEEN_DEADLINE_CHECKS + 1]
             steps, verdict = analysis.shake(part, case.time_step)
-            status, done = _STATUS[verdict], done + steps
+            status, done = STATUS[verdict], done + steps
         responses = reported(case.structure, analysis.responses())
         seconds = time.perf_counter() - start
         return ended(status, done * case.time_step, responses, analysis.retries, seconds)

@@ -85,6 +85,5 @@ def _table(law: Law) -> tuple[int, list[tuple[float, ...]]]:
 
 
 def _side(backbone: Backbone) -> tuple[float, ...]:
-    at_yield, cap, cap_at, residual, residual_at = backbone
-    softening = (cap - residual) / (residual_at - cap_at)
-    return at_yield, (cap - at_yield) / cap_at, cap_at, cap, softening, residual
+    at_yield, cap, cap_at, residual, _ = backbone
+    return at_yield, (cap - at_yield) / cap_at, cap_at, cap, backbone.softening, residual
