@@ -3,6 +3,8 @@
 import argparse
 import os
 import platform
+import subprocess
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
@@ -12,7 +14,8 @@ from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import load_job
 from seisrel_hpc.study.plan import Plan
 
-JOB = Path(__file__).resolve().parents[1] / "jobs" / "isolated_building.toml"
+JOBS = Path(__file__).resolve().parents[1] / "jobs"
+JOB = JOBS / "isolated_building.toml"
 
 
 def options(description: str | None) -> argparse.ArgumentParser:
@@ -24,6 +27,14 @@ def options(description: str | None) -> argparse.ArgumentParser:
 def plan(records: str, **analysis: float) -> Plan:
     settings = {f"analysis.{key}": value for key, value in analysis.items()}
     return prepare(load_job(JOB, {"motions.records": records} | settings)).plan
+
+
+def run(job: Path, out: Path, *flags: object) -> None:
+    """Through the command, on two workers."""
+    command = [sys.executable, "-m", "seisrel_hpc", "run", job, "--out", out, "-n", 2, *flags]
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
 
 
 def use_one_core() -> None:

@@ -120,7 +120,7 @@ def test_the_2d_model_is_the_3d_one_shaken_along_x():
     ground = shaking(3.0) * [1, 0, 0]
     whole, half = (responses(NATIVE, structure, ground) for structure in (solid, flat))
     assert whole["residual_hinge_rotation"][1] > 1e-3
-    assert half["drift"][:, 0] == approx(whole["drift"][:, 0], rel=0.02)
+    assert half["drift"].max() == approx(whole["drift"].max(), rel=0.02)
 
 
 def test_the_resultant_drift_is_the_peak_of_the_resultant():

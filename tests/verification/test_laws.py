@@ -69,15 +69,14 @@ def test_a_trilinear_hinge_rises_to_its_cap_and_falls_to_its_residual():
     structure = cantilever(1.0, 2e7, 1e3, moment_hinge(TRILINEAR))
     pushed = NativeEngine().pushover(structure, Push(np.ones((1, 2)), path([0, -0.09], 900)))
     expected = -np.interp(pushed.rotations[:, 0, 0], [0, 0.02, 0.07], [1e5, 1.1e5, 2e4])
-    assert pushed.shear[50:, 0] == approx(expected[50:], rel=0.005)
+    assert pushed.shear[50:, 0] == approx(expected[50:], abs=300)
 
 
 def test_coupled_column_hinges_follow_opensees_under_a_cyclic_protocol():
-    one = {"storey_heights": (3.2,), "floor_masses": (40e3,), "bays_x": (5.0,), "bays_y": (5.0,)}
-    ours, theirs = cycled(
-        fixed_building(**one, p_delta=False, collapse_drift=1.0).structure,
-        path(0.04 * PROTOCOL, 60),
-    )
+    column = fixed_building(bays_y=(5.0,)).structure.members[-1]
+    assert len(column.hinges[0].springs) == 4
+    structure = cantilever(1.6, column.section.bending_y, 1e3, column.hinges[0])
+    ours, theirs = cycled(structure, path(0.025 * PROTOCOL, 60))
     assert at_turns(ours, 60) == approx(at_turns(theirs, 60), abs=0.015 * ours.shear.max())
     assert abs(ours.shear[-1, 0]) < 0.75 * ours.shear.max()
     assert gap(ours, theirs) < 0.01

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisrel_hpc.engines.native.analysis import STATUS, Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.laws import TARGET
 from seisrel_hpc.engines.native.timeloop import COLLAPSED, REACHED, STUCK
 from seisrel_hpc.engines.protocol import Push, Pushed
 from seisrel_hpc.model.structure import Structure
@@ -17,7 +18,7 @@ SPRING_RATIO = 1e4
 """Over the frame's own stiffness."""
 
 GIVING_WAY = 0.003
-"""A fall of the base shear in one step, over its largest so far."""
+"""A relative fall in one step, of the base shear or of a spring's strength."""
 
 MOST_WAITS = 100
 
@@ -69,9 +70,14 @@ class _Jack:
         way, gap = np.sign(target - self._target), target - self._at
         change, self._target = self._gain * np.where(way * gap > 0, gap, 0.0), target
         self._anchor = self._anchor + change
+        strengths = self._analysis.state.memory[..., TARGET]
         for _ in range(MOST_WAITS):
-            before, verdict = self.shear, self._balance()
-            if verdict != REACHED or way @ (before - self.shear) < GIVING_WAY * self._strongest:
+            shear, before = self.shear, strengths.copy()
+            verdict = self._balance()
+            falling = way @ (shear - self.shear) > GIVING_WAY * self._strongest
+            if verdict != REACHED or not (
+                falling or (before - strengths > GIVING_WAY * abs(before)).any()
+            ):
                 break
         at = self._roof @ (self._analysis.state.displacement - self._start)
         moved, self._at = at - self._at, at

@@ -12,7 +12,6 @@ from seisrel_hpc.engines.opensees.solver import March, Solver
 from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, Case, Outcome, Status, ended, reported
 from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import Structure
-from seisrel_hpc.units import G
 
 
 def version(ops: Any) -> str:
@@ -41,8 +40,7 @@ def analyse(ops: Any, case: Case, solver: Solver, timeout: float) -> Outcome:
         ops.timeSeries("Path", 1 + direction, *series)
         ops.pattern("UniformExcitation", 1 + direction, direction, "-accel", 1 + direction)
     peaks = Peaks(ops, case, dampers, Path.cwd())
-    weight = G * sum(node.mass[0] for node in case.structure.nodes)
-    march = March(ops, solver, case.time_step, weight)
+    march = March(ops, solver, case.time_step, case.structure)
     status = _shake(march, len(case.ground) - 1, peaks, start + timeout)
     responses, collapse_time = peaks.finish()
     responses["residual_hinge_rotation"] = Rotations(case.structure).largest(

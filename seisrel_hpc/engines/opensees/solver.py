@@ -6,6 +6,8 @@ from typing import Any
 
 from seisrel_hpc.engines.opensees.checkpoint import attempt
 from seisrel_hpc.engines.protocol import SUBSTEPS
+from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.units import G
 
 FALLBACKS = (("KrylovNewton",), ("Newton",), ("NewtonLineSearch",))
 """Tried in turn on a step that fails, before any step is cut."""
@@ -20,9 +22,9 @@ class Solver:
 
     system: str = "SparseGeneral"
     algorithm: tuple[str, ...] = ("KrylovNewton",)
-    form: str = "V"
-    """Newmark's unknown: D, V or A. It sets each step's first guess, and that of D can lift a
-    bearing off falsely, which loses its slip."""
+    form: str | None = None
+    """Newmark's unknown: D, V or A. It sets each step's first guess. That of D is the quickest, but
+    can lift a bearing off falsely, which loses its slip; so on bearings the default is V."""
     tolerance: float = 2e-3
     """On the unbalanced force, as a fraction of the total weight. Tests on the increment accept
     steps far from equilibrium as a bearing lands."""
@@ -34,7 +36,8 @@ class Solver:
 class March:
     """Steps through time."""
 
-    def __init__(self, ops: Any, solver: Solver, time_step: float, weight: float) -> None:
+    def __init__(self, ops: Any, solver: Solver, time_step: float, structure: Structure) -> None:
+        weight = G * sum(node.mass[0] for node in structure.nodes)
         self.ops, self.solver, self.time_step, self.weight = ops, solver, time_step, weight
         self.retries = 0
         ops.constraints("Transformation")
@@ -42,7 +45,9 @@ class March:
         ops.system(solver.system)
         ops.test("NormUnbalance", solver.tolerance * weight, solver.iterations)
         ops.algorithm(*solver.algorithm)
-        ops.integrator("Newmark", 0.5, 0.25, "-form", solver.form)
+        ops.integrator(
+            "Newmark", 0.5, 0.25, "-form", solver.form or ("V" if structure.bearings else "D")
+        )
         ops.analysis("Transient")
 
     def advance(self, steps: int) -> bool:
