@@ -1,6 +1,6 @@
 """The section of each assessment, by its name."""
 
-from seisrel_hpc.report import fragility, isolation, shortcut, targeted
+from seisrel_hpc.report import bivariate, fragility, isolation, shortcut, targeted
 from seisrel_hpc.report.findings import Findings
 from seisrel_hpc.report.section import Section
 
@@ -9,6 +9,7 @@ SECTIONS: dict[str, Section] = {
     "behaviour_factor": targeted.SECTION,
     "fragility": fragility.SECTION,
     "oscillator": shortcut.SECTION,
+    "bivariate": bivariate.SECTION,
 }
 
 

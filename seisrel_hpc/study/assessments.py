@@ -4,6 +4,7 @@ from typing import Any
 
 from seisrel_hpc.study import isolation, shortcut, targeted
 from seisrel_hpc.study.assessment import Assessment
+from seisrel_hpc.study.bivariate import reduction as bivariate
 from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.fragility import reduction as fragility
 from seisrel_hpc.study.schema import Job
@@ -13,6 +14,7 @@ ASSESSMENTS: list[Assessment] = [
     targeted.ASSESSMENT,
     fragility.ASSESSMENT,
     shortcut.ASSESSMENT,
+    bivariate.ASSESSMENT,
 ]
 
 

@@ -19,7 +19,7 @@ from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.toml_files import read_toml, validate
 from seisrel_hpc.text import read_bytes
 
-_REDUCTION = ("reliability", "cost", "fragility", "behaviour_factor")
+_REDUCTION = ("reliability", "cost", "fragility", "behaviour_factor", "bivariate")
 _NEITHER = (
     "format_version",
     "title",

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from seisrel_hpc.study.bivariate_schema import Bivariate, check_bivariate
 from seisrel_hpc.study.building_schema import Building, Isolators, refuse_changed
 from seisrel_hpc.study.fields import (
     KeyProblem,
@@ -132,6 +133,7 @@ class Job(Table):
     cost: Cost | None = None
     fragility: Fragility | None = None
     behaviour_factor: BehaviourFactor | None = None
+    bivariate: Bivariate | None = None
 
     @property
     def classic(self) -> bool:
@@ -252,6 +254,14 @@ class Job(Table):
                 )
         if self.behaviour_factor:
             self.behaviour_factor.check_sweeps(self.combinations, self.sampling.scheme)
+        return self
+
+    @model_validator(mode="after")
+    def _bivariate_suits_the_rest(self) -> Self:
+        if self.bivariate:
+            solid = not all(variant.building.is_plane for variant in self.combinations)
+            limit = self.analysis.collapse_drift
+            check_bivariate(self.bivariate, self.sampling, solid, self.classic, limit)
         return self
 
     @model_validator(mode="after")

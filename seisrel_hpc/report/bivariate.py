@@ -1,0 +1,93 @@
+"""The bivariate fragility's section of the report, and its lines for the terminal."""
+
+from functools import partial
+from math import isnan
+from typing import Any
+
+import numpy as np
+
+from seisrel_hpc.report import bivariate_figures, numbers
+from seisrel_hpc.report.canvas import column, embedded
+from seisrel_hpc.report.findings import Findings, Row
+from seisrel_hpc.report.section import Section
+
+MOST_DRAWN = 3
+"""Designs with figures. The others have their tables."""
+
+_FIGURES = {
+    "surface": bivariate_figures.contours,
+    "choice": bivariate_figures.demand,
+    "capacity": bivariate_figures.capacity,
+    "check": bivariate_figures.check,
+    "curves": bivariate_figures.comparison,
+}
+"""Each is drawn if the design has rows in that table."""
+
+_TABLES = ("fragility", "demand", "2d", "pushes", *_FIGURES)
+
+
+def _agreement(rows: list[Row]) -> Row | None:
+    """Over the points that test anything."""
+    if not (tested := [row for row in rows if row["informative"]]):
+        return None
+    gaps, linear = (
+        column(tested, name) - column(tested, "counted")
+        for name in ("probability", "probability_linear_total")
+    )
+    return {
+        "points": len(tested),
+        "within": sum(row["agrees"] for row in tested),
+        "bias": gaps.mean(),
+        "gap": np.sqrt(np.mean(gaps**2)),
+        "largest": np.abs(gaps).max(),
+        "linear_gap": np.sqrt(np.mean(linear**2)),
+    }
+
+
+def _design(findings: Findings, name: str, drawn: bool) -> dict[str, Any]:
+    tables = {table: findings.rows(f"bivariate_{table}", design=name) for table in _TABLES}
+    return {
+        "name": name,
+        "facts": next(each for each in findings.context["designs"] if each["name"] == name),
+        "tables": tables,
+        "plane": {row["level"]: row for row in tables["2d"]},
+        "agreement": _agreement(tables["check"]),
+        "agreements": {
+            level: _agreement([row for row in tables["check"] if row["level"] == level])
+            for level in (row["level"] for row in tables["fragility"])
+        },
+        "analyses": len(
+            {(r["protocol"], r["angle_deg"]) for r in tables["pushes"] if r["model"] == "3D"}
+        ),
+        "figures": {
+            table: embedded(partial(draw, design=name), findings)
+            for table, draw in _FIGURES.items()
+            if drawn and tables[table]
+        },
+    }
+
+
+def _values(findings: Findings) -> dict[str, Any]:
+    names = findings.context["bivariate"]
+    return {"designs": [_design(findings, name, n < MOST_DRAWN) for n, name in enumerate(names)]}
+
+
+def _headlines(findings: Findings) -> list[str]:
+    lines = []
+    for name in findings.context["bivariate"]:
+        lines.append(f"{name}: the median Sa of each level, when both components have it")
+        for row in findings.rows("bivariate_fragility", design=name):
+            line = f"    {row['level']}: {numbers.formatted(row['median_equal_g'], '.2f')} g"
+            if not isnan(row["annual_rate"]):
+                line += f", {numbers.rate(row['annual_rate'])} a year"
+            for plane in findings.rows("bivariate_2d", design=name, level=row["level"]):
+                line += f"; in 2D {numbers.formatted(plane['median_2d_g'], '.2f')} g"
+                if not isnan(plane["annual_rate_2d"]):
+                    line += f", {numbers.rate(plane['annual_rate_2d'])} a year"
+            lines.append(line)
+        if found := _agreement(findings.rows("bivariate_check", design=name)):
+            lines.append("    {within} of {points} fresh counts are within bounds".format(**found))
+    return lines
+
+
+SECTION = Section("bivariate_answer.html", "bivariate.html", _headlines, values=_values)

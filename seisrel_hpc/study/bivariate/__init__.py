@@ -1,0 +1,1 @@
+"""The ``[bivariate]`` assessment: fragility over the spectral accelerations along both axes."""

@@ -1,0 +1,69 @@
+"""The job's ``[bivariate]``."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from seisrel_hpc.risk.xu_gardoni_2016 import AUTOMATIC, BILINEAR, LINEAR
+from seisrel_hpc.study.capacity import POINTS
+from seisrel_hpc.study.fields import KeyProblem, Table, number, one_of, shown
+from seisrel_hpc.study.sampling_schema import Sampling
+
+MOST_LEVELS, LONGEST_NAME = 9, 40
+LARGEST_DRIFT = 0.2
+
+LEVELS: dict[str, str | float] = {
+    "First yield": "yield",
+    "Mechanism": "mechanism",
+    "Peak strength": "peak",
+    "Ultimate rotation": "ultimate",
+    "20% strength loss": "degraded",
+}
+
+
+def _levels(levels: Any) -> Any:
+    if not isinstance(levels, dict) or not 1 <= len(levels) <= MOST_LEVELS:
+        raise ValueError(
+            f"must be a table of 1 to {MOST_LEVELS} levels, such as "
+            '{ "First yield" = "yield", "Life safety" = 0.02 }'
+        )
+    for name, level in levels.items():
+        if not 0 < len(name.strip()) <= LONGEST_NAME:
+            raise ValueError(f"must have names of 1 to {LONGEST_NAME} letters")
+        if level not in POINTS and not (type(level) is float and 1e-4 <= level <= LARGEST_DRIFT):
+            raise KeyProblem(
+                name,
+                f"= {shown(level)} must be a drift ratio (not a percentage) from 0.0001 to "
+                f"{LARGEST_DRIFT:g}, or one of {', '.join(POINTS)}",
+            )
+    return levels
+
+
+Form = Annotated[str, one_of(AUTOMATIC, LINEAR, BILINEAR)]
+
+
+class Bivariate(Table):
+    levels: Annotated[dict[str, str | float], BeforeValidator(_levels)] = LEVELS
+    capacity_dispersion: Annotated[float, number("a logarithmic standard deviation", 0, 1)] = 0.3
+    demand_model: Form = AUTOMATIC
+    total_model: Form = AUTOMATIC
+
+
+def check_bivariate(
+    table: Bivariate, sampling: Sampling, solid: bool, classic: bool, collapse_drift: float
+) -> None:
+    """``solid`` is whether any design is 3D. Raises KeyProblem, with the key's full name."""
+    if not solid:
+        raise KeyProblem("bivariate", "needs a 3D building; give building.bays_y, and no plane")
+    if classic or sampling.scheme in ("ida", "monte_carlo"):
+        raise KeyProblem(
+            "bivariate",
+            f'needs the Sa of both components, which scheme = "{sampling.scheme}" does not keep '
+            'in this job; set sampling.scheme = "cloud"',
+        )
+    for name, level in table.levels.items():
+        if isinstance(level, float) and level > collapse_drift:
+            raise KeyProblem(
+                f"bivariate.levels.{name}",
+                f"= {level:g} must not exceed analysis.collapse_drift = {collapse_drift:g}",
+            )
