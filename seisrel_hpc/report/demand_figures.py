@@ -35,6 +35,8 @@ def demand(findings: Findings) -> Figure:
                     upper.plot(*found, sign, color=colour, ms=size, alpha=0.45, mew=0.7)
                 stripes = findings.rows("demand_stripes", **place)
                 _fits(upper, lower, model, stripes, scale, {"color": colour, "marker": marker})
+        # One stripe, or nothing but collapses, would leave an axis with no length.
+        upper.update_datalim(upper.dataLim.get_points() * [[0.99], [1.01]])
         logarithmic(upper, "x", ticks(upper.dataLim.intervalx))
         logarithmic(upper, "y", ticks(upper.dataLim.intervaly))
         upper.set(ylabel=f"{name} ({unit})", xlabel=f"{measure(findings)} (g)")

@@ -269,6 +269,13 @@ def test_many_designs_are_summed_up_by_their_extremes(tmp_path, stripes, monkeyp
     assert "tables/sac_fema.csv</code>.</p>" in page.render(findings)
 
 
+@pytest.mark.filterwarnings("error")
+def test_one_stripe_is_reported_with_no_rate(tmp_path, campaign):
+    store = filled(tmp_path, campaign({"sampling.return_periods": [475]}))[0]
+    row = reduce_and_report(store).summary["fragility"][0]
+    assert (row["annual_rate"], row["note"]) == (None, "all the cases have one intensity")
+
+
 def test_too_few_cases_still_give_a_report(tmp_path, campaign):
     findings = reduce_and_report(filled(tmp_path, campaign(cut=4))[0])
     assert "too few cases" in " ".join(findings.summary["warnings"])

@@ -161,7 +161,7 @@ class Estimate:
 def estimate(sample: Sample, limit: Limit, scheme: str) -> Estimate:
     """By the first method that the points allow. Collapse has no demand model to fall back on."""
     if not len(sample.points):
-        return Estimate(None, None, "no case has this response")
+        return Estimate(None, None, "no case that stands has this response")
     own = {"stripes": ["stripes"], "ida": ["IDA"]}.get(scheme, [])
     if limit.capacity == inf:
         names = own or ["logistic"]

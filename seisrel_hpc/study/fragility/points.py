@@ -88,7 +88,9 @@ def read_cases(evidence: Evidence, on_target: bool) -> list[Columns]:
     """For each design, its cases that have ended, but for those kept aside to check a fit."""
     cases = read_columns(evidence.store, (*_CASES, *_MOTION, *_RESPONSES), evidence.on, _peaks)
     stripes = evidence.job.sampling.scheme == "stripes"
-    cases["im"] = cases["target_sa" if on_target else "sa"] / G
+    # Rounding must not split a stripe, or separated counts would seem to overlap.
+    alike = np.isclose(cases["sa"], cases["target_sa"], rtol=1e-6, atol=0)
+    cases["im"] = np.where(alike | on_target, cases["target_sa"], cases["sa"]) / G
     cases["level"] = cases["target_sa"] / G if stripes else np.full(len(cases["im"]), np.nan)
     clusters = cases.get("recording", cases["record"])
     cases["recording"] = np.unique(clusters, return_inverse=True)[1]
