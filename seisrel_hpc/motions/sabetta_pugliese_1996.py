@@ -5,6 +5,7 @@ and a peak of 0.6 times the horizontals' geometric mean.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from math import ceil, hypot, log, log10, sqrt
 
 import numpy as np
@@ -20,6 +21,7 @@ LOW_CUT = 0.05
 """Hz. The filter takes the drift out of velocity and displacement."""
 TAIL = 15.0
 VERTICAL_RATIO = 0.6
+FREQUENCY_FACTORS = (1.0, 1.0, 2.0)
 _KNOTS = 12
 
 
@@ -45,34 +47,54 @@ class Scenario:
 
 
 def simulated_library(size: int, seed: int) -> list[Recording]:
-    """A pool to select from, not a hazard model: large, near events are favoured, being rare.
-
-    Magnitudes are triangular and distances log-uniform. Residuals stay within two sigma.
-    """
     library = []
     for index in range(size):
-        random = np.random.default_rng([seed, 1996, index])
-        magnitude = random.triangular(*MAGNITUDES, MAGNITUDES[1])
-        distance = np.exp(random.uniform(*np.log(DISTANCES_KM)))
-        scenario = Scenario(magnitude, distance, *random.normal(size=2).clip(-2, 2))
-        name = f"simulated-{index:04d}-M{scenario.magnitude:.1f}-{distance:.0f}km"
+        scenario, random = drawn_scenario(index, seed)
+        name = f"simulated-{index:04d}-M{scenario.magnitude:.1f}-{scenario.distance_km:.0f}km"
         library.append(simulate(name, scenario, random))
     return library
 
 
+def drawn_scenario(index: int, seed: int) -> tuple[Scenario, np.random.Generator]:
+    """Of a pool to select from, not a hazard model: large, near events are favoured, being rare.
+
+    Magnitudes are triangular and distances log-uniform. Residuals stay within two sigma. The
+    generator goes on to give the library's phases.
+    """
+    random = np.random.default_rng([seed, 1996, index])
+    magnitude = random.triangular(*MAGNITUDES, MAGNITUDES[1])
+    distance = np.exp(random.uniform(*np.log(DISTANCES_KM)))
+    return Scenario(magnitude, distance, *random.normal(size=2).clip(-2, 2)), random
+
+
 def simulate(name: str, scenario: Scenario, random: np.random.Generator) -> Recording:
-    x, y, z = (_component(scenario, factor, random) for factor in (1.0, 1.0, 2.0))
+    x, y, z = (_component(evolution(scenario, factor), random) for factor in FREQUENCY_FACTORS)
     z *= VERTICAL_RATIO * sqrt(np.abs(x).max() * np.abs(y).max()) / np.abs(z).max()
     return Recording(name, Trace("x", DT, x), Trace("y", DT, y), Trace("up", DT, z))
 
 
-def _component(
-    scenario: Scenario, frequency_factor: float, random: np.random.Generator
-) -> np.ndarray:
-    """A sum of cosines with fixed phases, whose spectrum moves to lower frequencies with time.
+@dataclass(frozen=True)
+class Evolution:
+    """A spectrum that moves to lower frequencies with time. Its arrays start at t = DT."""
 
-    The sum is taken by FFT at a few central frequencies, and interpolated between them.
-    """
+    power: np.ndarray
+    log_centre: np.ndarray
+    width: float
+
+    @property
+    def size(self) -> int:
+        """Of the FFT. Its frequencies are at most 0.05 Hz apart."""
+        return max(4096, 1 << len(self.power).bit_length())
+
+    def amplitudes(self, log_centres: np.ndarray) -> np.ndarray:
+        """(centres, frequencies): of cosines whose power sums to 1, from the first above 0 Hz."""
+        size, width = self.size, self.width
+        frequencies = np.fft.rfftfreq(size, DT)[1 : round(HIGHEST_FREQUENCY * size * DT)]
+        density = _lognormal(frequencies, log_centres[:, None] - width**2 / 2, width)
+        return np.sqrt(2 * frequencies[0] * density)
+
+
+def evolution(scenario: Scenario, frequency_factor: float) -> Evolution:
     arrival, strong = scenario.distance_km / 7, scenario.strong_duration
     peak, end = arrival + 0.5 * strong, arrival + 2.5 * strong
     times = np.arange(1, ceil(1.3 * end / DT) + 1) * DT
@@ -81,18 +103,30 @@ def _component(
     onset = peak - 3.5 - scenario.distance_km / 50
     age = np.maximum(1.0, np.minimum(times, arrival + strong) - onset)
     log_centre = 3.4 - 0.35 * np.log(age) - 0.218 * scenario.magnitude + log(frequency_factor)
-    width = sqrt(log(1 + (0.36 + 0.07 * scenario.magnitude) ** 2))
+    return Evolution(power, log_centre, sqrt(log(1 + (0.36 + 0.07 * scenario.magnitude) ** 2)))
 
-    size = max(4096, 1 << len(times).bit_length())  # Frequencies at most 0.05 Hz apart.
-    frequencies = np.fft.rfftfreq(size, DT)[1 : round(HIGHEST_FREQUENCY * size * DT)]
+
+@cache
+def low_cut() -> np.ndarray:
+    """Second-order sections."""
+    sections: np.ndarray = signal.butter(3, LOW_CUT, "highpass", fs=1 / DT, output="sos")
+    return sections
+
+
+def _component(spectrum: Evolution, random: np.random.Generator) -> np.ndarray:
+    """A sum of cosines with fixed phases.
+
+    The sum is taken by FFT at a few central frequencies, and interpolated between them.
+    """
+    power, log_centre, size = spectrum.power, spectrum.log_centre, spectrum.size
     knots = np.linspace(log_centre.min(), log_centre.max() + 1e-9, _KNOTS)
-    density = _lognormal(frequencies, knots[:, None] - width**2 / 2, width)
-    phases = np.exp(2j * np.pi * random.random(len(frequencies)))
-    terms = np.pad(np.sqrt(2 * frequencies[0] * density) * phases, ((0, 0), (1, 0)))
-    waves = np.fft.irfft(terms, size)[:, 1 : len(times) + 1] * size / 2
+    amplitudes = spectrum.amplitudes(knots)
+    phases = np.exp(2j * np.pi * random.random(amplitudes.shape[1]))
+    terms = np.pad(amplitudes * phases, ((0, 0), (1, 0)))
+    waves = np.fft.irfft(terms, size)[:, 1 : len(power) + 1] * size / 2
     weights = np.maximum(0, 1 - np.abs(log_centre - knots[:, None]) / (knots[1] - knots[0]))
     motion = np.r_[0.0, np.sqrt(power) * (weights * waves).sum(axis=0), np.zeros(round(TAIL / DT))]
-    return signal.sosfilt(signal.butter(3, LOW_CUT, "highpass", fs=1 / DT, output="sos"), motion)
+    return signal.sosfilt(low_cut(), motion)
 
 
 def _lognormal(x: np.ndarray, mean: np.ndarray | float, sigma: float) -> np.ndarray:
