@@ -51,6 +51,7 @@ def command(options: argparse.Namespace, out: Path, launched: bool) -> list[str]
         "sampling": f'{{scheme="monte_carlo", samples={options.cases}}}',
         "isolators.radius": 2,
         "motions.simulated": 4,
+        "tail.samples": 0,
         "store.driver": options.driver,
     }
     launcher = [*local_launcher(), "-n", str(WORKERS + 1)] if launched else []

@@ -38,6 +38,7 @@ def measure(options: argparse.Namespace, workers: int, cases: int) -> Timing:
     with tempfile.TemporaryDirectory(dir=options.out) as folder:
         command = [*launcher, sys.executable, "-m", "seisrel_hpc", "run", str(study.JOB)]
         command += ["--records", options.records, "--out", folder, "--audit=0", "--set", sampling]
+        command += ["--set", "tail.samples=0"]
         command += [] if launcher else ["-n", str(workers)]
         start, marks = time.perf_counter(), {}
         with subprocess.Popen(

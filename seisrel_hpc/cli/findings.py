@@ -9,7 +9,8 @@ from seisrel_hpc.report.sections import sections
 
 def print_findings(findings: Findings, folder: Path) -> None:
     summary = findings.summary
-    print(counts_line(summary["status_counts"]))
+    spared = summary.get("cases_not_needed")
+    print(counts_line(summary["status_counts"]) + (f"; {spared} more not needed" if spared else ""))
     if audited := summary["audit"]["cases"]:
         print(f"Audit: OpenSees confirms {summary['audit']['agreeing']} of {audited} cases")
     for section in sections(findings):

@@ -30,11 +30,18 @@ def check(options: Namespace) -> int:
     campaign = prepare(source, options.cases)
     motions = campaign.description["motions"]
     kind = "simulated motions" if motions["simulated"] else "recordings"
+    kind = (
+        "scenarios of simulated motions" if campaign.plan.fresh and motions["simulated"] else kind
+    )
     kind = f"components of {kind}" if motions.get("by_component") else kind
     print(
         f"{options.job} is valid: {len(campaign.plan)} cases, "
         f"on {motions['used']} of {motions['library']} {kind}"
     )
+    if campaign.tail:
+        print(f"A weighted sample of {len(campaign.tail.plan)} more cases counts the plan radius")
+    if campaign.job.sampling.stop_at_cov:
+        print("The run stops once its count is precise enough; the estimates are for all its cases")
     for row in campaign.description["tables"]["designs"]:
         print(_isolated_line(row) if campaign.job.classic else _design_line(row))
     print_warnings(campaign.description["warnings"])

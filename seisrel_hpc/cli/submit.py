@@ -24,6 +24,8 @@ def submit(options: Namespace) -> int:
     out = (options.out or Path("out", options.job.stem)).absolute()
     if options.retry and options.array > 1:
         raise InputError("--retry cannot go with --array, since its tasks start at different times")
+    if source.job.sampling.stop_at_cov and options.array > 1:
+        raise InputError("--array cannot go with sampling.stop_at_cov; remove one of them")
     if not options.dry_run:
         if not shutil.which("sbatch"):
             raise InputError("sbatch was not found; use a cluster's login node, or add --dry-run")

@@ -87,6 +87,10 @@ class Outcome:
     """Steps that needed the convergence ladder."""
     seconds: float = 0.0
     message: str = ""
+    kernel_seconds: float = 0.0
+    """The part of ``seconds`` that was spent in the engine's compiled code."""
+    motion_seconds: float = 0.0
+    """The part that was spent on making the ground's motion."""
 
 
 def ended(

@@ -76,6 +76,16 @@ def nearest(targets: np.ndarray, available: np.ndarray, limits: ScaleLimits) -> 
     return order[np.searchsorted(borders, targets)]
 
 
+def among_nearest(
+    targets: np.ndarray, available: np.ndarray, count: int, picks: np.ndarray
+) -> np.ndarray:
+    """For each target, one of the ``count`` nearest in logarithms. ``picks`` are probabilities."""
+    order, count = np.argsort(available, kind="stable"), min(count, len(available))
+    rising = available[order]
+    weakest = np.searchsorted(np.sqrt(rising[: len(rising) - count] * rising[count:]), targets)
+    return order[weakest + np.minimum(count * picks, count - 1).astype(int)]
+
+
 def refine(
     chosen: np.ndarray,
     cost: np.ndarray,

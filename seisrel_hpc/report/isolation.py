@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
-from seisrel_hpc.report import numbers, risk_figures
+from seisrel_hpc.report import numbers, risk_figures, tail_figures
 from seisrel_hpc.report.findings import Findings, Row
 from seisrel_hpc.report.section import Section
 
@@ -29,6 +29,7 @@ class Answer:
     radius: float
     bearing: Row
     verdicts: list[Verdict]
+    counted: Row | None
 
 
 def answers(findings: Findings) -> list[Answer]:
@@ -39,9 +40,10 @@ def answers(findings: Findings) -> list[Answer]:
         objectives = findings.rows("objectives", radius_m=radius, code=code)
         return Verdict(code, objectives, costs[0] if costs else None)
 
+    counted = {row["radius_m"]: row for row in findings.tables.get("tail_radius", ())}
     return [
-        Answer(row["radius_m"], row, [verdict(row["radius_m"], code) for code in codes])
-        for row in findings.tables["plan_radius"]
+        Answer(radius, row, [verdict(radius, code) for code in codes], counted.get(radius))
+        for radius, row in ((row["radius_m"], row) for row in findings.tables["plan_radius"])
     ]
 
 
@@ -57,12 +59,15 @@ def cheapest(findings: Findings, code: str) -> tuple[Row, bool] | None:
 def _headlines(findings: Findings) -> list[str]:
     lines = []
     for answer in answers(findings):
-        radius, low, high = (
-            numbers.formatted(answer.bearing[key], ".2f")
-            for key in ("plan_radius_m", "lower_m", "upper_m")
-        )
         beyond = ", beyond the data" if answer.bearing["beyond_data"] else ""
-        lines.append(f"R = {answer.radius:g} m: plan radius {radius} m ({low} to {high}){beyond}")
+        radius = _ranged(answer.bearing, "plan_radius_m") + beyond
+        if counted := answer.counted:
+            fitted = numbers.formatted(counted["fitted_radius_m"], ".2f")
+            radius = (
+                f"{_ranged(counted, 'counted_radius_m')}, counted; the joint lognormal "
+                f"{counted['verdict']}, at {fitted} m"
+            )
+        lines.append(f"R = {answer.radius:g} m: plan radius {radius}")
         for verdict in answer.verdicts:
             total = len(verdict.objectives)
             cost = (
@@ -72,6 +77,11 @@ def _headlines(findings: Findings) -> list[str]:
                 f"    {verdict.code}: {total - len(verdict.missed)} of {total} objectives met{cost}"
             )
     return lines
+
+
+def _ranged(row: Row, key: str) -> str:
+    radius, low, high = (numbers.formatted(row[k], ".2f") for k in (key, "lower_m", "upper_m"))
+    return f"{radius} m ({low} to {high})"
 
 
 def _values(findings: Findings) -> dict[str, Any]:
@@ -87,6 +97,8 @@ SECTION = Section(
     results="isolation.html",
     headlines=_headlines,
     figures={
+        "tail_curves": ("tail_curve", tail_figures.tail_curves),
+        "sensitivities": ("tail_sensitivity", tail_figures.sensitivities),
         "design_curves": ("design_curve", risk_figures.design_curves),
         "performance_curves": ("objectives", risk_figures.performance_curves),
         "joint_densities": ("densities", risk_figures.joint_densities),

@@ -10,9 +10,14 @@ def independent_rows(
     size: int, correlations: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
     """(size, variables). A smaller sample is the start of a larger one."""
-    scores = random.standard_normal((size, 1, len(correlations)))
+    return correlated(random.standard_normal((size, len(correlations))), correlations)
+
+
+def correlated(scores: np.ndarray, correlations: np.ndarray) -> np.ndarray:
+    """(size, variables): probabilities, from independent normal scores."""
     # Not a matrix product, whose last digits may depend on the number of rows.
-    return ndtr((scores * np.linalg.cholesky(correlations)).sum(axis=2))
+    mixed = [(scores * row).sum(axis=1) for row in np.linalg.cholesky(correlations)]
+    return ndtr(np.stack(mixed, axis=1))
 
 
 def stratified_rows(

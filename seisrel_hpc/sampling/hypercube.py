@@ -1,12 +1,13 @@
 """Latin hypercube samples of the unit cube."""
 
 import numpy as np
-from scipy.stats import qmc
 
 
 def latin_hypercube(
     size: int, dimensions: int, midpoints: bool, random: np.random.Generator
 ) -> np.ndarray:
     """(size, dimensions), with one point in each stratum of each dimension; the first ascends."""
+    from scipy.stats import qmc  # Half a second, which a worker must not spend.
+
     sample = qmc.LatinHypercube(dimensions, scramble=not midpoints, rng=random).random(size)
     return sample[np.argsort(sample[:, 0])]

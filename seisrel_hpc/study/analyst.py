@@ -26,6 +26,8 @@ class Analyst:
         engine = make_engine(self.engine, self.timeout)
         if self.engine == "native":
             engine.prepare()
+        if self.plan.fresh:
+            self.plan.fresh.prepare()
         threadpool_limits(1)  # The last digits of a threaded BLAS depend on its number of threads.
         lanes = Lanes(engine, self.plan, together=self.engine == "native")
 
@@ -40,12 +42,14 @@ def analyse(
     engine: Engine, plan: Plan, row: int, scale: float | None = None, lanes: Lanes | None = None
 ) -> Outcome:
     """An exception ends this case as ``error``. A message's first line is its cause."""
-    start, setting_up = time.perf_counter(), 0.0
+    start, setting_up, shaking = time.perf_counter(), 0.0, 0.0
     try:
         if plan.columns["design"][row] in plan.stand_ins:
             outcome = (lanes or Lanes(engine, plan, together=False)).outcome(row, scale)
         else:
-            case = plan.case(row, scale)
+            ground = plan.ground(row, scale)
+            shaking = time.perf_counter() - start
+            case = plan.case_on(row, ground)
             setting_up = time.perf_counter() - start
             (outcome,) = engine.run([case])
     except (OSError, MemoryError, Casualty, RunError):
@@ -57,7 +61,8 @@ def analyse(
         cause, _, log = outcome.message.partition("\n")
         raise Casualty(cause, log)
     responses = {name: _padded(v, plan.shapes[name]) for name, v in outcome.responses.items()}
-    return replace(outcome, responses=responses, seconds=outcome.seconds + setting_up)
+    seconds = outcome.seconds + setting_up
+    return replace(outcome, responses=responses, seconds=seconds, motion_seconds=shaking)
 
 
 def _padded(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

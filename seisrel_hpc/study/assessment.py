@@ -47,3 +47,5 @@ class Assessment:
     """Runs before any analysis. Gives plain data to keep, or refuses a setting by InputError."""
     covers: bool = False
     """Whether it answers the job, which then gets no fragility assessment unless it asks."""
+    weighs: bool = False
+    """Whether it uses the column ``weight``. If not, a job with importance sampling is refused."""

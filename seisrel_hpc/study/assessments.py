@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from seisrel_hpc.errors import InputError
 from seisrel_hpc.study import isolation, shortcut, targeted
 from seisrel_hpc.study.assessment import Assessment
 from seisrel_hpc.study.bivariate import reduction as bivariate
@@ -26,4 +27,10 @@ def assessments(job: Job) -> list[Assessment]:
 
 def prepare_assessments(job: Job, designs: list[Design]) -> dict[str, Any]:
     """The description's entry ``prepared``. An InputError lacks the job file's name."""
+    for assessment in assessments(job) if job.sampling.importance else ():
+        if not assessment.weighs:
+            raise InputError(
+                f"sampling.importance weights the cases, and the {assessment.name} assessment "
+                "cannot use weights; remove one of them"
+            )
     return {a.name: a.prepare(job, designs) for a in assessments(job) if a.prepare}

@@ -1,6 +1,6 @@
 """Everything that is checked and worked out before the first analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from seisrel_hpc.errors import InputError
@@ -10,11 +10,13 @@ from seisrel_hpc.study.description import describe
 from seisrel_hpc.study.designs import designs
 from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.job import LoadedJob
+from seisrel_hpc.study.ordinates import Ordinates
 from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.planning import make_plan
 from seisrel_hpc.study.records import usable_library
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.stand_ins import with_stand_ins
+from seisrel_hpc.study.tail_sample import tail_job
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,8 @@ class Campaign:
     source: LoadedJob
     plan: Plan
     description: dict[str, Any]
+    tail: "Campaign | None" = None
+    """The weighted sample of ``[tail]``, unless it is skipped."""
 
     @property
     def job(self) -> Job:
@@ -32,6 +36,9 @@ class Campaign:
         """OpenSees needs no audit against itself."""
         analysis = self.job.analysis
         return min(analysis.audit, len(self.plan)) if analysis.engine == "native" else 0
+
+    def first(self, rows: int) -> "Campaign":
+        return replace(self, plan=self.plan.first(rows)) if rows < len(self.plan) else self
 
 
 def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) -> Campaign:
@@ -49,12 +56,18 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
     library, left_out = usable_library(job, at2_alone)
     try:
         pool = candidates(job.motions, library, all(design.plane for design in buildings))
-        planned = make_plan(job, buildings, pool, cut)
+        ordinates = Ordinates(pool, job.sampling.damping)
+        planned, tail = make_plan(job, buildings, pool, cut, ordinates), None
+        if cut is None and (beside := tail_job(job)):
+            own = make_plan(beside, buildings, pool, None, ordinates)
+            described = describe(beside, buildings, own, pool, left_out)
+            described |= {"at2_alone": at2_alone, "planned": len(own.plan), "prepared": {}}
+            tail = Campaign(replace(source, job=beside), own.plan, described)
     except InputError as error:
         raise InputError(f"{source.path}: {error}") from None
     description = describe(job, buildings, planned, pool, left_out)
-    description |= {"at2_alone": at2_alone, "prepared": prepared}
-    campaign = Campaign(source, planned.plan, description)
+    description |= {"at2_alone": at2_alone, "prepared": prepared, "planned": len(planned.plan)}
+    campaign = Campaign(source, planned.plan, description | {"cut": cut is not None}, tail)
     if campaign.audits or job.analysis.engine == "opensees":
         make_engine("opensees", job.analysis.timeout).prepare()
     return campaign

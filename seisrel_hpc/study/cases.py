@@ -11,7 +11,7 @@ from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.plan import CHOSEN_IN_IDA
 from seisrel_hpc.study.sampling_schema import Check
 from seisrel_hpc.study.schemes import Columns, Sampler
-from seisrel_hpc.study.uncertainty import AsBuilt
+from seisrel_hpc.study.uncertainty import AsBuilt, factor_columns
 from seisrel_hpc.units import G
 
 
@@ -26,6 +26,10 @@ class Draws:
     degrees: np.ndarray
     ratio: np.ndarray
     """Of the factor along x to that along y."""
+    picks: np.ndarray
+    """Probabilities that choose each fresh motion's recording."""
+    weights: np.ndarray | None = None
+    """With importance sampling."""
 
 
 @dataclass(frozen=True)
@@ -44,13 +48,21 @@ class Tabulator:
             columns["radius"] = np.full(count, design.radius)
             unit = self.draws.friction[:count]
             columns["friction"] = Uniform(friction.low, friction.high).quantile(unit)
-        if job.uncertainty:
+        if job.uncertainty or job.motions.fresh:
             columns["sample"] = np.arange(count)
+        if self.draws.weights is not None:
+            columns["weight"] = self.draws.weights
         for key, scattered in variation.keys.items() if variation else ():
             columns[key] = scattered.column()[:count]
+        columns |= {key: values[:count] for key, values in self._factors.items()}
         if "isolators.friction" in columns:
             columns["friction"] = columns["isolators.friction"]
         return self._repeated(design, columns)
+
+    @cached_property
+    def _factors(self) -> Columns:
+        uncertainty = self.sampler.job.uncertainty
+        return factor_columns(uncertainty, self.draws.variables) if uncertainty else {}
 
     @cached_property
     def _any_solid(self) -> bool:

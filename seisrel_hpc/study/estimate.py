@@ -44,6 +44,8 @@ def estimate(campaign: Campaign) -> Estimate:
     seconds = _oscillator_case(job, plan, trial) * swinging.sum() if swinging.any() else 0.0
     if not swinging.all():
         seconds += (_native_step(job, trial) if native else opensees) * steps[~swinging].sum()
+    if tail := campaign.tail:
+        seconds += _native_step(tail.job, tail.plan) * tail.plan.steps().sum()
     values = sum(8 * prod(column.shape) for column in columns(plan))
     inputs = sum(column.itemsize for column in plan.columns.values())
     return Estimate(
@@ -51,7 +53,8 @@ def estimate(campaign: Campaign) -> Estimate:
         audits=campaign.audits,
         analysis_seconds=seconds,
         seconds_an_audit=opensees * steps.mean(),
-        disk_bytes=REPORT_BYTES + len(plan) * (4 * values + 2 * inputs),
+        disk_bytes=REPORT_BYTES
+        + (len(plan) + len(tail.plan if tail else ())) * (4 * values + 2 * inputs),
     )
 
 

@@ -18,6 +18,7 @@ from seisrel_hpc.study.fields import (
     Years,
     number,
     one_of,
+    refuse_changed,
     several,
     whole,
 )
@@ -155,6 +156,21 @@ class Motions(Table):
     per_event: Annotated[int, whole(1, 10_000)] | None = None
     angle: Annotated[tuple[Angle, ...], several(1, 2, rising=True)] | None = None
     trim: Annotated[float, number("a share of the Arias intensity", 0, 0.05)] = 0.0
+    fresh: Flag = False
+    nearest: Annotated[int, whole(1, 10_000)] = 20
+
+    @model_validator(mode="after")
+    def _suits_fresh_motions(self) -> Self:
+        if not self.fresh:
+            refuse_changed(self, ("nearest",), "without motions.fresh = true")
+            return self
+        if not self.scale:
+            raise KeyProblem("fresh", "= true scales every motion; remove motions.scale = false")
+        reason = "with motions.fresh, which draws by Sa alone and scales by any factor"
+        refuse_changed(self, ("selection", "scale_limits"), reason)
+        if self.records is None:
+            refuse_changed(self, ("trim",), "on motions that are simulated afresh")
+        return self
 
     @model_validator(mode="after")
     def _every_key_counts(self) -> Self:

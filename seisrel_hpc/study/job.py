@@ -19,7 +19,7 @@ from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.toml_files import read_toml, validate
 from seisrel_hpc.text import read_bytes
 
-_REDUCTION = ("reliability", "cost", "fragility", "behaviour_factor", "bivariate")
+_REDUCTION = ("reliability", "cost", "fragility", "behaviour_factor", "bivariate", "tail")
 _NEITHER = (
     "format_version",
     "title",
@@ -28,6 +28,7 @@ _NEITHER = (
     "analysis.timeout",
     "analysis.memory_limit",
     "store.driver",
+    "sampling.stop_at_cov",
 )
 """Keys that change no stored number. The records count by their checksums, not by their folder."""
 

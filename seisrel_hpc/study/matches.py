@@ -29,7 +29,7 @@ def record_rows(job: Job, suite: Suite, degrees: np.ndarray, library: Candidates
     selection = _whole(suite)
     ratios = selection.recorded / selection.targets
     listed = np.arange(len(ratios))
-    if job.sampling.extensible:
+    if job.sampling.extensible or job.motions.fresh:
         worst_first = np.argsort(-np.abs(np.log(ratios)))
         listed = worst_first[np.unique(selection.records[worst_first], return_index=True)[1]]
     rows = []
@@ -91,6 +91,8 @@ def fit_rows(job: Job, suite: Suite) -> list[Row]:
 def reuse_warnings(job: Job, library: Candidates, suites: list[Suite]) -> list[str]:
     sampling, usable = job.sampling, event_quota(job, library.recordings).capacity
     samples = sampling.samples or usable
+    if job.motions.fresh:  # The tail check says how far its count rests on a few of them.
+        return []
     if usable < samples:
         limited = " within motions.per_event" if usable < len(library.recordings) else ""
         wanted = f"stripes of {samples}" if job.stripes else f"{samples} intensities"

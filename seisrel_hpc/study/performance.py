@@ -1,13 +1,14 @@
 """The reliability tables of one design: densities, objectives, design curve and plan radius."""
 
 from dataclasses import dataclass
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 from scipy.special import ndtri
 
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.report.findings import Row
+from seisrel_hpc.risk.counting import weighted_share
 from seisrel_hpc.risk.design_curve import ExponentialCurve, exponential_regression
 from seisrel_hpc.risk.fitting import distance_limit
 from seisrel_hpc.risk.joint import marginal_exceedance
@@ -41,18 +42,19 @@ class Performance:
 
     def densities(self) -> list[Row]:
         rows, design = [], self.assessment.design
-        completed, limit = self._count(Status.completed), distance_limit(self.assessment.records)
+        (completed, _), limit = self._weights(Status.completed), distance_limit(self._independent)
+        cases = int(self.tally.statuses[design, :, Status.completed].sum())
         for level, name in enumerate(level_names(self.job)):
             density = self.assessment.fit.densities[level]
-            counted = self._exceeding(level, _FINE_GRID) / completed
+            counted = self._exceeding(level, _FINE_GRID)[0] / completed
             distance = float(np.abs(counted - density.exceedance(_FINE_GRID)).max())
             rows.append(
                 {
                     "radius_m": self.radius,
                     "level": name,
                     "units": "m" if name == "isolators" else "ratio",
-                    "cases": completed,
-                    "records": self.assessment.records,
+                    "cases": cases,
+                    "records": cases if self.job.motions.fresh else self.assessment.records,
                     "mu_x": density.mu[0],
                     "mu_y": density.mu[1],
                     "sigma_x": density.sigma[0],
@@ -97,7 +99,7 @@ class Performance:
         assessment, probability = self.assessment, self.job.reliability.isolator_probability
         estimate, lower, upper = assessment.interval(assessment.plan_radius).tolist()
         largest, true_largest = self.tally.largest[assessment.design, -2:].tolist()
-        curve = self._regression()
+        curve, too_few = self._regression(), probability * self._independent < 1
         by_regression = curve.radius(probability) if curve and estimate < inf else None
         return {
             "radius_m": self.radius,
@@ -105,7 +107,7 @@ class Performance:
             "plan_radius_m": estimate,
             "lower_m": lower,
             "upper_m": upper,
-            "beyond_data": estimate > largest or probability * assessment.records < 1,
+            "beyond_data": estimate > largest or (too_few and not self.job.sampling.importance),
             "largest_resultant_m": largest,
             "largest_slide_m": true_largest,
             "regression_radius_m": by_regression,
@@ -127,26 +129,39 @@ class Performance:
     def _probabilities(self, level: int, limits: np.ndarray, bounds: np.ndarray) -> list[Row]:
         fit = self.assessment.fit
         along = fit.with_collapse(marginal_exceedance(fit.densities[level], limits))
-        completed, collapsed = self._count(Status.completed), self._count(Status.collapsed)
-        total = int(self.tally.statuses[self.assessment.design].sum())
-        exceeding = self._exceeding(level, limits)
+        completed, collapsed = self._weights(Status.completed), self._weights(Status.collapsed)
+        total = self.tally.weights[self.assessment.design, ..., 0].sum()
+        exceeding, squares = self._exceeding(level, limits)
+        count = weighted_share(
+            exceeding + collapsed[0], squares + collapsed[1], completed + collapsed
+        )
+        every_case = np.isclose(exceeding, completed[0], rtol=1e-11, atol=0)
         columns = {
             "probability": bounds[0],
             "lower": bounds[1],
             "upper": bounds[2],
             "univariate_x": along[0],
             "univariate_y": along[1],
-            "counted": (exceeding + collapsed) / (completed + collapsed),
-            "counted_if_unknown_fail": (exceeding + total - completed) / total,
-            "beyond_data": (exceeding == 0) | (exceeding == completed),
+            "counted": np.where(every_case, 1.0, count.probability),
+            "counted_if_unknown_fail": np.minimum((exceeding + (total - completed[0])) / total, 1),
+            "beyond_data": (exceeding == 0) | every_case,
         }
+        if self.job.motions.fresh:  # Otherwise the cases of one record are not independent.
+            columns["counted_error"] = count.error
         return [
             {name: values[i].item() for name, values in columns.items()} for i in range(len(limits))
         ]
 
     def _exceeding(self, level: int, limits: np.ndarray) -> np.ndarray:
         places = np.searchsorted(thresholds(self.job.reliability), limits)
-        return self.tally.exceeding[self.assessment.design, level, places]
+        return self.tally.exceeding[self.assessment.design, level, places].T
 
-    def _count(self, status: Status) -> int:
-        return int(self.tally.statuses[self.assessment.design, :, status].sum())
+    def _weights(self, status: Status) -> np.ndarray:
+        """Their sum, and that of their squares."""
+        return np.asarray(self.tally.weights[self.assessment.design, :, status].sum(axis=0))
+
+    @property
+    def _independent(self) -> int:
+        """Records; or with fresh motions, the plain cases that the weighted ones are worth."""
+        total, squares = self._weights(Status.completed)
+        return ceil(total**2 / squares) if self.job.motions.fresh else self.assessment.records

@@ -8,10 +8,15 @@ from typing import Self
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Case, response_shapes
+from seisrel_hpc.model.factors import Factors
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.motions.traces import Recording
 from seisrel_hpc.sampling.hunt_and_fill import HuntAndFill
+from seisrel_hpc.study.fresh import Drawn, Simulated, turned
 from seisrel_hpc.study.stand_in import StandIn
+
+FACTORS = "factors."
+"""How the names of the columns start that scale a whole structure."""
 
 GROUND_COLUMNS = ("record", "scale")
 """All that a case's ground depends on where every design is plane, as with oscillators."""
@@ -36,6 +41,8 @@ class Plan:
     """In an IDA. Each trace is then so many rows on end, whose levels the workers choose."""
     stand_ins: dict[int, StandIn] = field(default_factory=dict)
     """For each design that runs as an oscillator."""
+    fresh: Drawn | Simulated | None = None
+    """Where every case has a motion of its own."""
 
     def __len__(self) -> int:
         return len(self.columns["design"])
@@ -64,13 +71,24 @@ class Plan:
 
     def case(self, row: int, scale: float | None = None) -> Case:
         """``scale`` stands in for the column of that name, which an IDA lacks."""
+        return self.case_on(row, self.ground(row, scale))
+
+    def case_on(self, row: int, ground: np.ndarray) -> Case:
+        factors = {name: float(self.columns[key][row]) for name, key in self._factors.items()}
+        return Case(self._structure(row), ground, self.time_step, Factors(**factors))
+
+    @cached_property
+    def _factors(self) -> dict[str, str]:
+        return {key.removeprefix(FACTORS): key for key in self.columns if key.startswith(FACTORS)}
+
+    def _structure(self, row: int) -> Structure:
         design = self.columns["design"][row]
         structure = self.structures[design]
         if design in self.as_built:
             structure = self._built(int(design), int(self.columns["sample"][row]))
         if structure.bearings:
             structure = structure.with_friction(float(self.columns["friction"][row]))
-        return Case(structure, self.ground(row, scale), self.time_step)
+        return structure
 
     def _built(self, design: int, sample: int) -> Structure:
         """Keeps the latest, which serves all the runs of a trace."""
@@ -86,6 +104,8 @@ class Plan:
     def ground(self, row: int, scale: float | None = None) -> np.ndarray:
         """(steps + 1, 3), along the building's axes."""
         case = {name: values[row] for name, values in self.columns.items()}
+        if self.fresh:
+            return turned(*self.fresh.motion(case), case.get("angle", 0.0))
         motion = self.recordings[case["record"]].sampled(self.time_step, self.free_vibration)
         turn = bool(case.get("swapped")), case.get("angle", 0.0)
         if "scale_x" in case:
@@ -104,6 +124,16 @@ class Plan:
     def scaled(self, scales: np.ndarray) -> Self:
         """An IDA as a plain table of cases, with these factors."""
         return replace(self, columns=self.columns | {"scale": scales}, hunt=None)
+
+    def first(self, rows: int) -> Self:
+        return replace(self, columns={name: v[:rows] for name, v in self.columns.items()})
+
+    def lean(self) -> Self:
+        """Without what only the store and the report need, since every rank gets a copy."""
+        columns = {k: v for k, v in self.columns.items() if not k.startswith(_ONLY_REPORTED)}
+        columns.pop("sa", None)
+        recordings = {} if isinstance(self.fresh, Simulated) else self.recordings
+        return replace(self, columns=columns, recordings=recordings)
 
     def steps(self) -> np.ndarray:
         """For each case."""
@@ -127,6 +157,8 @@ def oriented(motion: np.ndarray, swapped: bool, angle: float) -> np.ndarray:
 COLUMN_UNITS = {"radius": "m", "angle": "rad", "return_period": "years"} | dict.fromkeys(
     ("target_sa", "sa", "sa_x", "sa_y", "recorded_sa"), "m/s2"
 )
+
+_ONLY_REPORTED = ("record_name", "recording", "sa_", "radius", "weight", "building.", "isolators.")
 
 CHOSEN_IN_IDA = ("target_sa", "sa", "scale")
 """Columns that an IDA's plan lacks. Its workers store them with each row."""

@@ -1,18 +1,22 @@
 """Sampling a job into its plan: a pure function of the job, its records and its seed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
+from scipy.special import ndtri
 
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.sampling.copula import independent_rows, stratified_rows
+from seisrel_hpc.sampling.copula import correlated, independent_rows, stratified_rows
 from seisrel_hpc.sampling.distributions import Uniform
 from seisrel_hpc.sampling.hunt_and_fill import HuntAndFill
 from seisrel_hpc.sampling.hypercube import latin_hypercube
+from seisrel_hpc.sampling.importance import towards_the_tail
+from seisrel_hpc.sampling.sobol import sobol
 from seisrel_hpc.study.candidates import Candidates
 from seisrel_hpc.study.cases import Draws, Tabulator, joined
 from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.fresh import Drawn, Simulated
 from seisrel_hpc.study.ordinates import Ordinates
 from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.sampling_schema import MOST_CASES
@@ -36,6 +40,8 @@ class Stream(IntEnum):
     SPECTRA = 6
     VARIABLES = 7
     RATIO = 8
+    PICK = 20
+    TAIL = 21
 
 
 def random_stream(job: Job, stream: Stream) -> np.random.Generator:
@@ -51,7 +57,13 @@ class Planned:
     draws: Draws
 
 
-def make_plan(job: Job, designs: list[Design], pool: Candidates, cut: int | None) -> Planned:
+def make_plan(
+    job: Job,
+    designs: list[Design],
+    pool: Candidates,
+    cut: int | None,
+    known: Ordinates | None = None,
+) -> Planned:
     """Rows run through the designs, then the samples, then the frictions or a trace's runs.
 
     A Monte Carlo plan runs through its samples, then the designs, so that more only add rows.
@@ -59,10 +71,10 @@ def make_plan(job: Job, designs: list[Design], pool: Candidates, cut: int | None
     quota, analysis = event_quota(job, pool.recordings), job.analysis
     blocks = sample_blocks(job, quota)
     _refuse_too_many(job, designs, sum(blocks))
-    draws, ordinates = _draws(job, blocks), Ordinates(pool, job.sampling.damping)
+    draws, ordinates = _draws(job, blocks), known or Ordinates(pool, job.sampling.damping)
     as_built = variations(job.uncertainty, designs, draws.variables) if job.uncertainty else {}
     random = random_stream(job, Stream.SPECTRA)
-    sampler = Sampler(job, designs, ordinates, quota, draws.intensity, random)
+    sampler = Sampler(job, designs, ordinates, quota, draws.intensity, draws.picks, random)
     tabulator = Tabulator(sampler, draws)
     by_direction = [p for design in designs for p in design.periods if tabulator.by_direction]
     ordinates.prefetch([*(design.period for design in designs), *by_direction])
@@ -85,6 +97,8 @@ def make_plan(job: Job, designs: list[Design], pool: Candidates, cut: int | None
         hunt=_hunt(job),
         stand_ins={k: design.stand_in for k, design in enumerate(designs) if design.stand_in},
     )
+    if job.motions.fresh:
+        plan = replace(plan, fresh=_fresh(job, designs, plan))
     if (longest := plan.steps().max()) > MOST_STEPS:
         raise InputError(
             f"analysis.time_step = {analysis.time_step:g} gives {longest:,} steps in one case, "
@@ -110,7 +124,7 @@ def _refuse_too_many(job: Job, designs: list[Design], samples: int) -> None:
 def _in_order(job: Job, tables: list[Columns]) -> Columns:
     design = np.repeat(np.arange(len(tables)), [len(table["record"]) for table in tables])
     columns = {"design": design} | joined(tables)
-    if not job.sampling.extensible:
+    if not job.sampling.extensible or len(tables) == 1:
         return columns
     by_sample = np.arange(len(design)).reshape(len(tables), -1).T.ravel()
     return {name: values[by_sample] for name, values in columns.items()}
@@ -135,7 +149,37 @@ def _hunt(job: Job) -> HuntAndFill | None:
     return None
 
 
+def _fresh(job: Job, designs: list[Design], plan: Plan) -> Drawn | Simulated:
+    steps = plan.time_step, plan.free_vibration
+    if job.motions.records is not None:
+        return Drawn(plan.recordings, *steps)
+    return Simulated(job.seed, tuple(d.period for d in designs), job.sampling.damping, *steps)
+
+
 def _draws(job: Job, blocks: list[int]) -> Draws:
+    sampling = job.sampling
+    draws = _sobol_draws(job, blocks[0]) if sampling.scheme == "sobol" else _own_draws(job, blocks)
+    if not sampling.importance:
+        return draws
+    intensity, weights = towards_the_tail(draws.intensity, sampling.importance)
+    return replace(draws, intensity=intensity, weights=weights)
+
+
+def _sobol_draws(job: Job, size: int) -> Draws:
+    """The first dimensions are the most even, so they go to what matters most."""
+    matrix = job.uncertainty.matrix if job.uncertainty else np.empty((0, 0))
+    points = sobol(size, 4 + len(matrix), random_stream(job, Stream.SAMPLE))
+    intensity, picks, friction, angle = points.T[:4]
+    variables = correlated(ndtri(points[:, 4:]), matrix) if len(matrix) else points[:, 4:]
+    return Draws(intensity, friction, variables, _degrees(job, angle), np.ones(size), picks)
+
+
+def _degrees(job: Job, probabilities: np.ndarray) -> np.ndarray:
+    given = job.motions.angle or (0.0,)
+    return Uniform(given[0], given[-1]).quantile(probabilities)
+
+
+def _own_draws(job: Job, blocks: list[int]) -> Draws:
     """Each kind has its own stream, so that adding one changes no other column."""
     sampling, check = job.sampling, job.sampling.check
     checked = blocks + ([check.samples] * len(check.points) if check else [])
@@ -146,13 +190,14 @@ def _draws(job: Job, blocks: list[int]) -> Draws:
         intensity, friction = latin_hypercube(blocks[0], 2, sampling.midpoints, random).T
     else:
         intensity, friction = np.empty(0), _shuffled_strata(job, checked, Stream.SAMPLE)
-    given, ratio = job.motions.angle or (0.0,), sampling.component_ratio or 1.0
+    ratio = sampling.component_ratio or 1.0
     return Draws(
         intensity,
         friction,
         _variables(job, checked),
-        Uniform(given[0], given[-1]).quantile(_shuffled_strata(job, blocks, Stream.ANGLE)),
+        _degrees(job, _shuffled_strata(job, blocks, Stream.ANGLE)),
         ratio ** (2 * _shuffled_strata(job, blocks, Stream.RATIO) - 1),
+        _shuffled_strata(job, blocks, Stream.PICK) if job.motions.fresh else np.empty(0),
     )
 
 

@@ -16,8 +16,10 @@ from seisrel_hpc.study.assessments import assessments
 from seisrel_hpc.study.cautions import cautions, lifted_rails
 from seisrel_hpc.study.columns import THREADS
 from seisrel_hpc.study.endings import endings
+from seisrel_hpc.study.precision import is_precise
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.storage import audit_store, stored_job
+from seisrel_hpc.study.tail_sample import tail_store
 
 
 def reduce_and_report(
@@ -38,8 +40,8 @@ def reduce_folder(folder: Path, say: lock.Say, on: dict[str, Any] = THREADS) -> 
     with lock.gate(folder, say):
         if lock.deserted(folder):
             damaged = store.consolidate()
-            if audit_store(store).exists():
-                damaged += audit_store(store).consolidate()
+            for beside in filter(Store.exists, (audit_store(store), tail_store(store))):
+                damaged += beside.consolidate()
             return reduce_and_report(store, damaged, on)
         with store.snapshot() as so_far:
             findings = reduce(so_far, on)
@@ -101,6 +103,12 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
         "audit": {"cases": len(audited), "agreeing": sum(row["agrees"] for row in audited)},
         "warnings": [*description["warnings"], *found],
     }
+    if job.motions.fresh and description["motions"]["simulated"]:
+        summary["motions"] = description["motions"] | {"used": cases}
+    if job.sampling.stop_at_cov:
+        precise = not counts["pending"] and is_precise(job, store, on)
+        summary["cases_not_needed"] = description["planned"] - cases if precise else 0
+        summary["partial"] |= not precise and cases < description["planned"]
     context = {
         "job": job.model_dump(mode="json"),  # With the keys that an older store lacks.
         "fingerprints": provenance["fingerprints"],

@@ -43,6 +43,7 @@ class Assessed:
     design: int
     fit: Fit
     records: int
+    """Clusters, as in the tally."""
     drift: np.ndarray
     """(1 + resamples, storeys, codes, limit states): probability of exceedance."""
     curve: np.ndarray
@@ -70,7 +71,10 @@ def assess(
         return None
     # All the cases of one record are drawn together, since they are one earthquake.
     counts = resampled_counts(len(records), settings.resamples, random)
-    sums, collapsed = tally.sums[design, records], collapsed[records]
+    sums, collapsed = (
+        tally.sums[design, records],
+        tally.weights[design, records, Status.collapsed, 0],
+    )
     estimate = _fit(sums.sum(axis=0), collapsed.sum())
     resampled = [_fit(np.tensordot(drawn, sums, 1), drawn @ collapsed) for drawn in counts]
     fits = [fit for fit in (estimate, *resampled) if fit]

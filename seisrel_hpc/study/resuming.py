@@ -10,7 +10,7 @@ import numpy as np
 from seisrel_hpc import __version__
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.errors import InputError
-from seisrel_hpc.store.results import Store
+from seisrel_hpc.store.results import Inputs, Store
 from seisrel_hpc.study import logs
 from seisrel_hpc.study.campaign import Campaign
 from seisrel_hpc.study.fields import shown
@@ -52,7 +52,7 @@ def read_at2_alone(store: Store) -> bool:
 def begin_run(store: Store, campaign: Campaign, workers: int, retry: bool = False) -> list[str]:
     """Create the store, or take up an earlier run. No other may be at work. Returns notices."""
     plan, provenance = campaign.plan, _provenance(campaign)
-    inputs = {name: (values, COLUMN_UNITS.get(name, "")) for name, values in plan.columns.items()}
+    inputs = _inputs(plan)
     run = {"started": datetime.now(UTC).isoformat(timespec="seconds"), "workers": workers}
     run |= {"resumed_cases": 0, "versions": _versions()}
     if not store.exists():
@@ -67,6 +67,15 @@ def begin_run(store: Store, campaign: Campaign, workers: int, retry: bool = Fals
     notices += store.consolidate()
     store.extend(len(plan), inputs, provenance)
     return [*notices, f"The store grows from {stored} to {len(plan)} cases."]
+
+
+def grow(store: Store, plan: Plan) -> None:
+    """Within a run. ``plan`` starts with the store's rows, and no writer is at work."""
+    store.extend(len(plan), _inputs(plan), {})
+
+
+def _inputs(plan: Plan) -> Inputs:
+    return {name: (values, COLUMN_UNITS.get(name, "")) for name, values in plan.columns.items()}
 
 
 def join_run(store: Store, campaign: Campaign) -> None:

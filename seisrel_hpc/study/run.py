@@ -2,23 +2,25 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from seisrel_hpc.errors import InputError
 from seisrel_hpc.parallel.work import Pool
 from seisrel_hpc.report.findings import Findings
 from seisrel_hpc.store import lock
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.store.writers import check_driver
-from seisrel_hpc.study import audit, resuming, storage
+from seisrel_hpc.study import audit, precision, resuming, storage
 from seisrel_hpc.study.campaign import Campaign, prepare
 from seisrel_hpc.study.job import LoadedJob
 from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.reduce import reduce_and_report
 from seisrel_hpc.study.runner import Observer, Runner
 from seisrel_hpc.study.status import counted
+from seisrel_hpc.study.tail_sample import refuse_other_tail, tail_store
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,13 @@ def run(
     store, job, part = Store(request.folder.absolute()), request.source.job, request.part
     refuse_early(request)
     observer.say("Designing the building and choosing its records")
-    campaign = prepare(request.source, request.cut, resuming.read_at2_alone(store))
+    whole = prepare(request.source, request.cut, resuming.read_at2_alone(store))
     compiled()
     with ExitStack() as stack:
         with lock.gate(store.folder, observer.say):
             alone = part.parts == 1 or lock.deserted(store.folder)
             lease = stack.enter_context(lock.registered(store.folder, part, observer.say))
+            campaign = whole.first(precision.opening_size(job, store, len(whole.plan)))
             if alone:
                 for notice in resuming.begin_run(store, campaign, pool.workers, request.retry):
                     observer.say(notice)
@@ -56,6 +59,9 @@ def run(
         runner.simulate("Analyses", job.analysis.engine, store, campaign.plan, rows)
         if part.parts > 1:
             return counted(store.status()[rows])
+        runner = _until_precise(runner, store, whole)
+        if whole.tail:
+            _count_the_tail(replace(runner, campaign=whole.tail), tail_store(store), request.retry)
         _audit(runner, store)
         observer.say("Reducing and writing the report")
         with lock.gate(store.folder, observer.say):
@@ -64,9 +70,37 @@ def run(
 
 def refuse_early(request: Request) -> None:
     """What is wrong with the folder or the installation, as far as it shows without the records."""
-    check_driver(request.source.job.store.driver)
+    job, store = request.source.job, Store(request.folder.absolute())
+    if job.sampling.stop_at_cov and request.part.parts > 1:
+        raise InputError(
+            "--part cannot go with sampling.stop_at_cov, since no part sees the whole count; "
+            "remove one of them"
+        )
+    check_driver(job.store.driver)
     lock.refuse_unusable(request.folder, request.part)
-    resuming.refuse_other_job(Store(request.folder.absolute()), request.source.job)
+    resuming.refuse_other_job(store, job)
+    if request.cut is None:
+        refuse_other_tail(store, job)
+
+
+def _until_precise(runner: Runner, store: Store, whole: Campaign) -> Runner:
+    """Returns the runner of the rows that were needed."""
+    while rows := precision.next_size(whole.job, store, len(whole.plan)):
+        runner.observer.say(f"The count is not yet precise enough, so it grows to {rows} cases")
+        runner = replace(runner, campaign=(campaign := whole.first(rows)))
+        with runner.editing():
+            resuming.grow(store, campaign.plan)
+        order = _rows_of(campaign, runner.part)
+        runner.simulate("Analyses", campaign.job.analysis.engine, store, campaign.plan, order)
+    return runner
+
+
+def _count_the_tail(runner: Runner, store: Store, retry: bool) -> None:
+    campaign = runner.campaign
+    with runner.editing():
+        for notice in resuming.begin_run(store, campaign, runner.pool.workers, retry):
+            runner.observer.say(f"Tail sample: {notice}")
+    runner.simulate("Tail sample", "native", store, campaign.plan, _rows_of(campaign, runner.part))
 
 
 def _rows_of(campaign: Campaign, part: lock.Part) -> np.ndarray:

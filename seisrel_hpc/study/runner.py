@@ -52,7 +52,7 @@ class Runner:
             return
         job = self.campaign.job
         recipe = Recipe(
-            start=pickle.dumps(Analyst(plan, engine, job.analysis.timeout)),
+            start=pickle.dumps(Analyst(plan.lean(), engine, job.analysis.timeout)),
             seconds=job.analysis.timeout + HUNG_AFTER[engine],
             memory=job.analysis.memory_limit,
             environment=kernel_cache(self.folder),

@@ -25,6 +25,7 @@ _NOT_BY_DISTRIBUTION = {"crossed": False, "damping": CUSTOMARY_DAMPING}
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "latin_hypercube": {},
     "monte_carlo": {"crossed": False, "midpoints": False},
+    "sobol": {"crossed": False, "midpoints": False},
     "stripes": _NOT_BY_DISTRIBUTION | {"samples": 20},
     "cloud": _NOT_BY_DISTRIBUTION | {"samples": None},
     "ida": _NOT_BY_DISTRIBUTION | {"samples": 20, "runs": 12, "step_g": 0.1, "resolution": 0.1},
@@ -38,6 +39,14 @@ _OWN_KEYS = {
 Levels = Annotated[
     tuple[Annotated[float, number("an acceleration in g", 0, 20)], ...], several(1, 20, rising=True)
 ]
+Rarity = Annotated[float, number("a probability", 1e-6, 0.1)]
+
+
+class Tail(Table):
+    """A weighted sample of fresh motions, beside a job's own cases."""
+
+    samples: Annotated[int, whole(0, MOST_CASES)] = 1024
+    importance: Rarity = 1e-3
 
 
 class Check(Table):
@@ -73,16 +82,18 @@ class Sampling(Table):
     runs: Annotated[int, whole(3, 100)] | None = None
     step_g: Annotated[float, number("an acceleration in g", 0.001, 5)] | None = None
     resolution: Annotated[float, number("a fraction (not a percentage)", 0.001, 0.5)] | None = None
+    importance: Rarity | None = None
+    stop_at_cov: Annotated[float, number("a ratio (not a percentage)", 0.001, 0.3)] | None = None
 
     @property
     def extensible(self) -> bool:
         """Whether the plan of fewer samples is the start of the plan of more."""
-        return self.scheme == "monte_carlo"
+        return self.scheme in ("monte_carlo", "sobol")
 
     @property
     def by_distribution(self) -> bool:
         """Whether intensities are drawn from that of the largest in the reference period."""
-        return self.scheme in ("latin_hypercube", "monte_carlo")
+        return self.scheme in ("latin_hypercube", "monte_carlo", "sobol")
 
     @model_validator(mode="before")
     @classmethod
@@ -97,12 +108,10 @@ class Sampling(Table):
         if (self.crossed and self.scheme != "latin_hypercube") or unstratified:
             key = "crossed" if self.crossed else "midpoints"
             raise KeyProblem(key, "= true is for a Latin hypercube; remove it or set it false")
-        if self.scheme in ("latin_hypercube", "stripes") and (self.samples or 0) > MOST_STRATA:
-            kind = "a stripe" if self.scheme == "stripes" else "a Latin hypercube"
+        if self.stop_at_cov and not self.extensible:
             raise KeyProblem(
-                "samples",
-                f"= {self.samples} is over the limit of {MOST_STRATA} for {kind}; "
-                'lower it, or set sampling.scheme = "monte_carlo"',
+                "stop_at_cov",
+                'needs a sample that can grow; set sampling.scheme = "sobol" or "monte_carlo"',
             )
         for scheme, keys in _OWN_KEYS.items():
             for key in keys:
@@ -118,6 +127,7 @@ class Sampling(Table):
 def check_motions(sampling: Sampling, motions: Motions) -> None:
     """Raises KeyProblem, with the key's full name."""
     scheme, selection = sampling.scheme, motions.selection
+    _check_freshness(sampling, motions)
     if selection != "intensity" and sampling.extensible:
         raise KeyProblem(
             "motions.selection",
@@ -149,6 +159,29 @@ def check_motions(sampling: Sampling, motions: Motions) -> None:
     if motions.scale_to and (scheme != "stripes" or sampling.measure == "PGA"):
         raise KeyProblem(
             "motions.scale_to", f"= {shown(motions.scale_to)} is for stripes of Sa; remove it"
+        )
+
+
+def _check_freshness(sampling: Sampling, motions: Motions) -> None:
+    if motions.fresh:
+        if sampling.crossed:
+            raise KeyProblem(
+                "sampling.crossed", "= true repeats each motion, unlike motions.fresh; remove one"
+            )
+        return
+    for key in ("importance", "stop_at_cov"):
+        if getattr(sampling, key):
+            raise KeyProblem(
+                f"sampling.{key}", "needs independent cases to count; set motions.fresh = true"
+            )
+    # Their records are matched to all the strata together, in a time that grows as the cube.
+    if sampling.scheme in ("latin_hypercube", "stripes") and (sampling.samples or 0) > MOST_STRATA:
+        stripes = sampling.scheme == "stripes"
+        raise KeyProblem(
+            "sampling.samples",
+            f"= {sampling.samples} is over the limit of {MOST_STRATA} for "
+            f"{'a stripe' if stripes else 'a Latin hypercube'}; lower it, or set "
+            f'sampling.scheme = "monte_carlo"{"" if stripes else " or motions.fresh = true"}',
         )
 
 

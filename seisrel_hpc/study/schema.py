@@ -21,11 +21,15 @@ from seisrel_hpc.study.fields import (
 from seisrel_hpc.study.fragility_schema import Fragility
 from seisrel_hpc.study.input_schema import Motions, Site
 from seisrel_hpc.study.oscillator_schema import BehaviourFactor, Oscillators, check_pushable
-from seisrel_hpc.study.sampling_schema import MOST_CASES, Sampling, check_motions, check_site
+from seisrel_hpc.study.sampling_schema import MOST_CASES, Sampling, Tail, check_motions, check_site
 from seisrel_hpc.study.uncertainty_schema import Uncertainty
 from seisrel_hpc.study.variants import Axes, Variant, expand
 
 FORMAT = 1
+_CLASSIC_ONLY = (
+    'is for a job on isolators with no variants, sampled by "latin_hypercube", "monte_carlo" or '
+    '"sobol"'
+)
 
 Probability = Annotated[float, number("a probability", 1e-9, 0.999)]
 Money = Annotated[float, number("an amount of money", 0, 1e15)]
@@ -127,6 +131,7 @@ class Job(Table):
     oscillator: Oscillators | None = None
     sampling: Sampling = Sampling()
     motions: Motions = Motions()
+    tail: Tail | None = None
     analysis: Analysis = Analysis()
     store: Storage = Storage()
     reliability: Reliability = Reliability()
@@ -169,13 +174,18 @@ class Job(Table):
             return values
         sampling, motions = values.get("sampling"), values.get("motions", {})
         scheme = str(sampling.get("scheme")).strip().lower() if isinstance(sampling, dict) else ""
-        if scheme in ("stripes", "ida") and isinstance(motions, dict):
+        fresh = isinstance(motions, dict) and motions.get("fresh") is True
+        if (fresh or scheme in ("stripes", "ida")) and isinstance(motions, dict):
             values = values | {"motions": {"scale": True} | motions}
+        if fresh and isinstance(own := values.get("sampling", {}), dict):
+            values = values | {"sampling": {"crossed": False, "midpoints": False} | own}
         return values if values.get("isolators") else {"title": "Frame"} | values
 
     @model_validator(mode="after")
     def _sampling_suits_the_rest(self) -> Self:
         sampling, variants = self.sampling, self.combinations
+        if self.motions.fresh and not self.classic:
+            raise KeyProblem("motions.fresh", f"= true {_CLASSIC_ONLY}; remove it")
         check_motions(sampling, self.motions)
         check_site(sampling, self.motions, self.site, self.stripes)
         if self.classic and (sampling.period or sampling.measure != "SA"):
@@ -201,6 +211,23 @@ class Job(Table):
                 "sampling.samples",
                 f"= {sampling.samples} gives {cases:,} cases, over the limit of {MOST_CASES:,}; "
                 "lower it" + ", or set sampling.crossed = false" * sampling.crossed,
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _tail_suits_the_rest(self) -> Self:
+        if not (self.tail and self.tail.samples):
+            return self
+        if not self.classic or not self.isolators:
+            raise KeyProblem("tail", f"{_CLASSIC_ONLY}; remove it, or set tail.samples = 0")
+        if self.motions.fresh:
+            raise KeyProblem(
+                "tail", "adds nothing to motions.fresh, whose own cases are counted; remove it"
+            )
+        if (cases := self.tail.samples * len(self.isolators.radius)) > MOST_CASES:
+            raise KeyProblem(
+                "tail.samples",
+                f"= {self.tail.samples} gives {cases:,} cases, over the limit of {MOST_CASES:,}",
             )
         return self
 

@@ -59,6 +59,8 @@ class Sampler:
     quota: Quota
     probabilities: np.ndarray
     """Of each sample's intensity, for the schemes that draw it."""
+    picks: np.ndarray
+    """Of each fresh motion, among the recordings near its intensity."""
     random: np.random.Generator
 
     def suites(self) -> list[Suite]:
@@ -134,8 +136,9 @@ class Sampler:
         self, chooser: Chooser, design: Design, anchor: Measure
     ) -> dict[float | None, Selection]:
         job, own = self.job, design.table.design.return_period
-        if job.sampling.extensible:
-            return {None: chooser.independently(self.targets(design), _distribution(design))}
+        if job.sampling.extensible or job.motions.fresh:
+            targets = self.targets(design)
+            return {None: chooser.independently(targets, _distribution(design), self.picks)}
 
         def choose(name: str, targets: np.ndarray, years: float) -> Selection:
             by_code = design.site and job.motions.selection == "code_spectrum"

@@ -10,7 +10,14 @@ from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard.elastic import ElasticSpectrum
 from seisrel_hpc.hazard.measure import PERIOD_TOLERANCE
 from seisrel_hpc.motions import spectral_sets
-from seisrel_hpc.motions.selection import Quota, assign, nearest, scaling_cost, within_quota
+from seisrel_hpc.motions.selection import (
+    Quota,
+    among_nearest,
+    assign,
+    nearest,
+    scaling_cost,
+    within_quota,
+)
 from seisrel_hpc.motions.spectral_sets import BAND, SetFit
 from seisrel_hpc.motions.targets import Target
 from seisrel_hpc.motions.traces import Recording
@@ -67,11 +74,17 @@ class Chooser:
             return self._selection(targets, *self._compatibly(targets, code))
         return self._selection(targets, assign(self._cost(targets), self.quota), None)
 
-    def independently(self, targets: np.ndarray, intensity: Lognormal) -> Selection:
+    def independently(
+        self, targets: np.ndarray, intensity: Lognormal, picks: np.ndarray
+    ) -> Selection:
         """The pool suits the distribution and not the sample, so more samples change no choice."""
         strata = (np.arange(self.quota.capacity) + 0.5) / self.quota.capacity
         pool = within_quota(self._cost(intensity.quantile(strata)), self.quota)
-        closest = nearest(targets, self._available[pool], self.job.motions.scale_limits)
+        motions, available = self.job.motions, self._available[pool]
+        if motions.fresh:
+            closest = among_nearest(targets, available, motions.nearest, picks)
+        else:
+            closest = nearest(targets, available, motions.scale_limits)
         return self._selection(targets, pool[closest], None)
 
     @cached_property

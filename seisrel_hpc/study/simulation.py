@@ -1,5 +1,6 @@
 """What a worker does: have the rows of a batch analysed, and write each one as it ends."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -18,11 +19,13 @@ Task = int | tuple[int, float]
 """A row; in an IDA, with its scale factor."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Session:
     guard: Guard
     writer: Writer
     log: FailureLog
+    stored_at: float = 0.0
+    """When the last case ended, or the analysing process had started."""
 
     def run(
         self, tasks: Sequence[Task], interrupted: Interrupted, also: dict[str, float] | None = None
@@ -34,8 +37,12 @@ class Session:
             outcome = _lost(result) if isinstance(result, Casualty) else result
             if outcome.message:
                 self.log.write(row, outcome.message)
-            self.writer.write(row, outcome.status, _values(outcome) | (also or {}))
+            values, now = _values(outcome) | (also or {}), time.perf_counter()
+            values["diagnostics/worker_seconds"], self.stored_at = now - self.stored_at, now
+            self.writer.write(row, outcome.status, values)
             endings.append(outcome.status)
+        if not tasks:
+            self.stored_at = time.perf_counter()
         return endings
 
 
@@ -59,7 +66,7 @@ class Simulation:
     def session(self, team: Any) -> Iterator[Session]:
         writer = self.writers.open(team)
         with closing(Guard(self.recipe)) as guard:
-            yield Session(guard, writer, FailureLog(self.folder))
+            yield Session(guard, writer, FailureLog(self.folder), time.perf_counter())
         writer.close()  # Not after a failure: it may be collective, and would wait for ever.
 
 
@@ -71,6 +78,6 @@ def _lost(casualty: Casualty) -> Outcome:
 
 def _values(outcome: Outcome) -> dict[str, Any]:
     values: dict[str, Any] = {f"responses/{k}": value for k, value in outcome.responses.items()}
-    for name in ("seconds", "time_reached", "retries"):
+    for name in ("seconds", "time_reached", "retries", "kernel_seconds", "motion_seconds"):
         values[f"diagnostics/{name}"] = getattr(outcome, name)
     return values

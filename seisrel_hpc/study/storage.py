@@ -9,13 +9,15 @@ from seisrel_hpc.study.toml_files import validate
 
 STATUSES = [status.name for status in Status]
 _DIAGNOSTICS = {"seconds": "s", "time_reached": "s", "retries": "count"}
+_TIMINGS = dict.fromkeys(("kernel_seconds", "motion_seconds", "worker_seconds"), "s")
 
 
 def columns(plan: Plan) -> list[Column]:
     shapes, chosen = plan.shapes, CHOSEN_IN_IDA if plan.hunt else ()
+    diagnostics = _DIAGNOSTICS | (_TIMINGS if plan.fresh else {})
     return [
         *(Column(f"responses/{name}", shapes[name], RESPONSE_UNITS[name]) for name in shapes),
-        *(Column(f"diagnostics/{name}", (), units) for name, units in _DIAGNOSTICS.items()),
+        *(Column(f"diagnostics/{name}", (), units) for name, units in diagnostics.items()),
         *(Column(f"cases/{name}", (), COLUMN_UNITS.get(name, "")) for name in chosen),
     ]
 

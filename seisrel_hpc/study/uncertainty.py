@@ -14,12 +14,15 @@ from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.sampling.distributions import Lognormal, Normal, Uniform
 from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.frames import as_built
+from seisrel_hpc.study.plan import FACTORS
 from seisrel_hpc.study.toml_files import fault
 from seisrel_hpc.study.uncertainty_schema import Uncertainty, Variable
 from seisrel_hpc.study.variants import Tables, put
 
 VALIDATED = 100
 """Samples that are checked before a run, besides those in which a variable is at an extreme."""
+
+FACTOR_RANGE = (0.05, 20.0)
 
 _AS_BUILT = ("building.design.cover", "building.design.bar_diameter")
 _FOR_DESIGN = ("building.design.", "building.dampers.damping", "building.dampers.roof_displacement")
@@ -95,7 +98,7 @@ def variations(
         if keys:
             found[index] = AsBuilt(design.building, values, keys)
             _try_out(found[index], probabilities, design.name)
-    for key in uncertainty.variables:
+    for key in (key for key in uncertainty.variables if not key.startswith(FACTORS)):
         if not any(key in variation.keys for variation in found.values()):
             raise InputError(
                 f"uncertainty.{key} is not a key that has a value in any design; check its name, "
@@ -104,6 +107,23 @@ def variations(
         if not any(variation.depends_on(key) for variation in found.values()):
             raise InputError(f"uncertainty.{key} has no effect on any design as built; remove it")
     return found
+
+
+def factor_columns(uncertainty: Uncertainty, probabilities: np.ndarray) -> dict[str, np.ndarray]:
+    """By sample. They scale every design's whole structure, which need not be built again."""
+    columns, (low, high) = {}, FACTOR_RANGE
+    for (key, variable), own in zip(uncertainty.variables.items(), probabilities.T, strict=True):
+        if not key.startswith(FACTORS):
+            continue
+        if problem := _problem(key, np.array(1.0), variable):
+            raise InputError(f"uncertainty.{key} {problem}")
+        values = columns[key] = Scattered(variable, np.array(1.0), own).column()
+        if len(outside := np.flatnonzero((values < low) | (values > high))):
+            raise InputError(
+                f"uncertainty.{key} is {values[outside[0]]:.3g} in sample {outside[0]}, outside "
+                f"{low:g} to {high:g}. Narrow the distribution, or make it lognormal or uniform"
+            )
+    return columns
 
 
 def _nominal_values(design: Design) -> dict[str, Any]:

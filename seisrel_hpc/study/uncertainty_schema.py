@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, model_validator
 from seisrel_hpc.study.fields import KeyProblem, Table, Text, number, one_of, several, shown
 
 MOST_VARIABLES = 30
+SCALED = ("mass", "stiffness", "strength")
 
 Value = Annotated[float, number("a number in the key's own units", -1e15, 1e15)]
 
@@ -73,12 +74,13 @@ Variables = Annotated[dict[str, Variable], BeforeValidator(_by_dotted_key)]
 class Uncertainty(Table):
     building: Variables = {}  # noqa: RUF012
     isolators: Variables = {}  # noqa: RUF012
+    factors: Variables = {}  # noqa: RUF012
     correlations: Annotated[tuple[Correlation, ...], several(0, 500)] = ()
 
     @property
     def variables(self) -> dict[str, Variable]:
         """By full key, sorted, so that their order in the file changes no draw."""
-        tables = {"building": self.building, "isolators": self.isolators}
+        tables = {"building": self.building, "isolators": self.isolators, "factors": self.factors}
         return {f"{name}.{k}": table[k] for name, table in tables.items() for k in sorted(table)}
 
     @property
@@ -97,6 +99,9 @@ class Uncertainty(Table):
             raise KeyProblem(
                 "building", f"and isolators must name 1 to {MOST_VARIABLES} keys between them"
             )
+        for name in self.factors:
+            if name not in SCALED:
+                raise KeyProblem(f"factors.{name}", f"is not a factor; use {', '.join(SCALED)}")
         pairs = [set(correlation.between) for correlation in self.correlations]
         for pair, correlation in zip(pairs, self.correlations, strict=True):
             if len(pair & set(keys)) < 2 or pairs.count(pair) > 1:
