@@ -1,7 +1,8 @@
-"""The study of the frame with and without dampers, on both engines: speed, drifts and fragilities.
+"""The frame with and without dampers on both engines. Exits with 1 if a target is missed.
 
-Each engine runs the job through the command on two workers. Its time is the sum over the cases,
-with building the model, and without starting Python or compiling. Exits with 1 on a missed target.
+Agreement: the whole study through the command, with the records' quiet ends trimmed.
+Speed: a whole record from each stripe, on one core. Each engine's time leaves out starting Python
+and compiling.
 """
 
 import csv
@@ -12,10 +13,17 @@ from pathlib import Path
 import h5py
 import numpy as np
 import study
+from threadpoolctl import threadpool_limits
 
+from seisrel_hpc.engines.native.engine import NativeEngine
+from seisrel_hpc.engines.opensees.engine import OpenSeesEngine
 from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.study.analyst import analyse
+from seisrel_hpc.study.campaign import prepare
+from seisrel_hpc.study.job import load_job
 
 JOB = study.JOBS / "damper_frame.toml"
+TRIM = 0.005
 
 
 def columns(folder: Path) -> dict[str, np.ndarray]:
@@ -24,7 +32,6 @@ def columns(folder: Path) -> dict[str, np.ndarray]:
             "design": file["cases/design"][:],
             "status": file["status"][:],
             "drift": file["responses/drift"][:].max(axis=(1, 2)),
-            "seconds": file["diagnostics/seconds"][:],
         }
 
 
@@ -37,20 +44,14 @@ def cases(native: Path, opensees: Path) -> list[bool]:
     ours, theirs = columns(native), columns(opensees)
     standing = (ours["status"] == Status.completed) & (theirs["status"] == Status.completed)
     apart = np.abs(ours["drift"] / theirs["drift"] - 1)
-    study.print_header("Design", "Native, ms", "OpenSees, s", "Ratio", "Collapses", "Unconverged")
-    ratios = []
+    study.print_header("Design", "Collapses: native, OpenSees", "Not converged")
     for index, row in enumerate(table(native, "status")):
         own = ours["design"] == index
-        timed = own & (ours["status"] == theirs["status"])
-        quick, slow = ours["seconds"][timed].mean(), theirs["seconds"][timed].mean()
-        ratios.append(slow / quick)
         endings = (
             ", ".join(str(np.sum(found["status"][own] == status)) for found in (ours, theirs))
             for status in (Status.collapsed, Status.not_converged)
         )
-        study.print_row(
-            row["design"], f"{1e3 * quick:.1f}", f"{slow:.2f}", f"{ratios[-1]:.0f}×", *endings
-        )
+        study.print_row(row["design"], *endings)
     print(
         f"\n{len(apart)} cases; {standing.sum()} stand in both engines, with drifts at worst "
         f"{apart[standing].max():.1%} apart; {np.sum(ours['status'] != theirs['status'])} end "
@@ -60,7 +61,6 @@ def cases(native: Path, opensees: Path) -> list[bool]:
     stuck = np.mean(ours["status"] == Status.not_converged)
     study.print_header("Figure", "Measured", "Target", "")
     return [
-        study.verdict("Speed, slowest design", f"{min(ratios):.0f}×", "200×", min(ratios) >= 200),
         study.verdict("Peak drift, median case", f"{median:.2%}", "2%", median <= 0.02),
         study.verdict("Peak drift, 95th percentile", f"{high:.2%}", "10%", high <= 0.1),
         study.verdict("Native runs not converged", f"{stuck:.1%}", "under 1%", stuck < 0.01),
@@ -81,18 +81,52 @@ def fragilities(native: Path, opensees: Path) -> list[bool]:
     ]
 
 
+def agreement(records: str, out: Path) -> list[bool]:
+    folders = [out / name for name in ("native", "opensees")]
+    for folder in folders:
+        flags = ("--engine", folder.name, "--audit", 0, "--set", f"motions.trim={TRIM}")
+        study.run(JOB, folder, "--records", records, *flags)
+    return cases(*folders) + fragilities(*folders)
+
+
+def speed(records: str) -> list[bool]:
+    study.use_one_core()
+    threadpool_limits(1)
+    campaign = prepare(load_job(JOB, {"motions.records": records}))
+    plan, engines, ratios = campaign.plan, (NativeEngine(), OpenSeesEngine()), []
+    engines[0].prepare()
+    study.print_header("Design", "A step: native, µs", "OpenSees, µs", "Ratio")
+    for index, design in enumerate(campaign.description["designs"]):
+        stripes = np.flatnonzero(plan.columns["design"] == index).reshape(9, -1)
+        rows = np.random.default_rng(1).permuted(stripes, axis=1)[:, 0]
+        analyse(engines[0], plan, rows[0])  # Condenses the frame, which a campaign does once.
+        quick, slow = (
+            1e6
+            * sum(o.seconds for o in found)
+            * plan.time_step
+            / sum(o.time_reached for o in found)
+            for found in ([analyse(engine, plan, row) for row in rows] for engine in engines)
+        )
+        ratios.append(slow / quick)
+        study.print_row(design["name"], f"{quick:.2f}", f"{slow:.0f}", f"{ratios[-1]:.0f}×")
+    print()
+    study.print_header("Figure", "Measured", "Target", "")
+    return [
+        study.verdict("Speed, slowest design", f"{min(ratios):.0f}×", "200×", min(ratios) >= 200)
+    ]
+
+
 def main() -> int:
     parser = study.options(__doc__)
-    parser.add_argument("--samples", type=int, default=20, help="records in each stripe")
+    parser.add_argument("--only", choices=("agreement", "speed"))
     parser.add_argument("--out", type=Path, help="keep the two runs here, and resume them")
-    options = parser.parse_args()
+    options, met = parser.parse_args(), []
     study.print_machine()
-    with tempfile.TemporaryDirectory() as scratch:
-        folders = [(options.out or Path(scratch)) / name for name in ("native", "opensees")]
-        for folder in folders:
-            flags = ("--engine", folder.name, "--audit", 0, "--records", options.records)
-            study.run(JOB, folder, *flags, "--set", f"sampling.samples={options.samples}")
-        met = cases(*folders) + fragilities(*folders)
+    if options.only != "speed":
+        with tempfile.TemporaryDirectory() as scratch:
+            met += agreement(options.records, options.out or Path(scratch))
+    if options.only != "agreement":
+        met += speed(options.records)
     return 0 if all(met) else 1
 
 
