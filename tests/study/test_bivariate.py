@@ -104,14 +104,19 @@ def test_mirrored_cases_give_exactly_the_mirrored_surface(study, findings, tmp_p
     assert first == approx(second.T, abs=1e-6)
 
 
-def test_with_one_component_at_zero_the_building_moves_as_its_2d_model(study):
-    (prepared, outcomes), engine = study, NativeEngine()
-    plan = prepared.plan
+@pytest.mark.parametrize(("columns", "tolerance"), [("uncoupled", 1e-3), ("coupled", 0.1)])
+def test_with_one_component_at_zero_the_building_moves_as_its_2d_model(
+    campaign, columns, tolerance
+):
+    """A coupled hinge also feels the gravity moment of the beams along y, which 2D lacks."""
+    plan, engine = campaign(STATED | {"building.hinges.columns": columns}).plan, NativeEngine()
     rows = np.flatnonzero((plan.columns["sa_y"] == 0) & (plan.columns["design"] == 0))
-    flat = engine.run(replace(plan.case(row), structure=plan.structures[1]) for row in rows)
-    drifts = [outcomes[row].responses["drift_resultant"] for row in rows]
-    assert np.max(drifts) > 0.01  # Well past yield.
-    assert np.array([each.responses["drift"][:, 0] for each in flat]) == approx(drifts, rel=0.01)
+    solid, flat = (
+        np.array([each.responses["drift_resultant"] for each in engine.run(cases)])
+        for cases in ([replace(plan.case(r), structure=s) for r in rows] for s in plan.structures)
+    )
+    assert solid.max() > 0.01  # Well past yield.
+    assert flat == approx(solid, rel=tolerance)
 
 
 def test_the_surface_falls_to_the_2d_curve_on_its_axis_and_lies_above_it_elsewhere(findings):
