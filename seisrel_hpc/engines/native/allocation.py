@@ -64,7 +64,7 @@ def _hinge_work(n: int, h: int, s: int) -> HingeWork:
         in_play=zeros(s, np.uint64),
         resting=zeros(s, np.uint64),
         played=zeros(places, np.uint64),
-        tangent=np.empty(places**2),
+        tangent=np.empty(places * (places + 2 * BLOCK) // 2),
         current=zeros(places),
         push=zeros(places),
         columns=zeros((MOST_WAITING, places)),

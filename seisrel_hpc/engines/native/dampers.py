@@ -58,7 +58,7 @@ def _improve(dampers: Dampers, stepper: Stepper, work: Work, j: int) -> float:
     unbalanced = own[KNOWN, j] + spring * stretch - force - dashpot * per_force * force
     elastic = 1.0 + spring * flexibility[j]
     better = force + unbalanced / (elastic + dashpot * power * per_force)
-    if abs(better) > 1.2 * abs(force):
+    if power > 2.0 and abs(better) > 1.2 * abs(force):
         # From below, Newton's step overshoots a high power by far. The dashpot alone bounds it.
         driving = unbalanced + (elastic + dashpot * per_force) * force
         better = copysign(min(abs(better), size * abs(driving / dashpot) ** (1.0 / power)), better)

@@ -1,7 +1,7 @@
 """The symmetric matrix that gives the deformations in play from the pushes on them.
 
 With F the frame's flexibility and C the stiffness that the springs have lost, it is (F⁻¹ − C)⁻¹.
-Its rows are as long as there are places, rounded up to whole registers, and so stay in the cache.
+Only its blocks on and under the diagonal are kept, row after row, so that it stays in the cache.
 Changes of rank one wait beside it until there are enough to be worth a pass over it.
 """
 
@@ -24,17 +24,29 @@ def stride(places: int) -> int:
 
 
 @step
+def _start(row: int) -> int:
+    """Where a row lies. Its length is ``stride(row + 1)``."""
+    above = row // BLOCK * BLOCK
+    return (above + BLOCK) * (row - above // 2)
+
+
+@step
 def add_response(work: HingeWork, push: np.ndarray, out: np.ndarray) -> None:
     """Four rows at a time. Rows and pushes past the last place are zero."""
     places = work.counts[PLACES]
     length = stride(places)
     for j in range(0, places, 4):
         a, b, c, d = push[j], push[j + 1], push[j + 2], push[j + 3]
-        if a != 0.0 or b != 0.0 or c != 0.0 or d != 0.0:
-            p, q = work.tangent[j * length :], work.tangent[(j + 1) * length :]
-            r, s = work.tangent[(j + 2) * length :], work.tangent[(j + 3) * length :]
-            for i in range(length):
-                out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
+        p, q = work.tangent[_start(j) :], work.tangent[_start(j + 1) :]
+        r, s = work.tangent[_start(j + 2) :], work.tangent[_start(j + 3) :]
+        e = f = g = h = 0.0
+        for i in range(j // BLOCK * BLOCK):
+            e, f = e + p[i] * push[i], f + q[i] * push[i]
+            g, h = g + r[i] * push[i], h + s[i] * push[i]
+        for i in range(stride(j + 1)):
+            out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
+        out[j], out[j + 1] = out[j] + e, out[j + 1] + f
+        out[j + 2], out[j + 3] = out[j + 2] + g, out[j + 3] + h
     for k in range(work.counts[WAITING]):
         column, along = work.columns[k], 0.0
         for i in range(length):
@@ -47,13 +59,20 @@ def add_response(work: HingeWork, push: np.ndarray, out: np.ndarray) -> None:
 @step
 def respond(work: HingeWork, arm: np.ndarray, at: np.int64) -> float:
     """Find the response to a unit push on a spring, and return the spring's own."""
-    last, waiting = work.counts[PLACES] - 1, work.counts[WAITING]
-    length, column = stride(last + 1), work.columns[waiting]
-    p, q = work.tangent[at * length :], work.tangent[min(int(at) + 1, last) * length :]
-    r = work.tangent[min(int(at) + 2, last) * length :]
+    waiting = work.counts[WAITING]
+    length, column = stride(work.counts[PLACES]), work.columns[waiting]
+    clear(column[:length])
+    for k in range(3):
+        weight = arm[k]
+        if weight != 0.0:
+            own, row = stride(int(at) + k + 1), work.tangent[_start(int(at) + k) :]
+            for i in range(own):
+                column[i] += weight * row[i]
+            for above in range(own, length, BLOCK):
+                below, block = work.tangent[_start(above) + at + k :], column[above:]
+                for i in range(BLOCK):
+                    block[i] += weight * below[np.uint64(i * (above + BLOCK))]
     a, b, c = arm[0], arm[1], arm[2]
-    for i in range(length):
-        column[i] = a * p[i] + b * q[i] + c * r[i]
     for k in range(waiting):
         earlier = work.columns[k]
         along = work.lost[k] * (a * earlier[at] + b * earlier[at + 1] + c * earlier[at + 2])
@@ -76,7 +95,7 @@ def soften(work: HingeWork, push: float, lost: float) -> None:
 
 @step
 def _absorb(work: HingeWork) -> None:
-    length, lost = stride(work.counts[PLACES]), work.lost
+    lost = work.lost
     for k in range(work.counts[WAITING], MOST_WAITING):
         lost[k] = 0.0
     p, q, r, s = work.columns[0], work.columns[1], work.columns[2], work.columns[3]
@@ -84,8 +103,8 @@ def _absorb(work: HingeWork) -> None:
         a, b, c, d = lost[0] * p[j], lost[1] * q[j], lost[2] * r[j], lost[3] * s[j]
         e, f = lost[0] * p[j + 1], lost[1] * q[j + 1]
         g, h = lost[2] * r[j + 1], lost[3] * s[j + 1]
-        row, below = work.tangent[j * length :], work.tangent[(j + 1) * length :]
-        for i in range(length):
+        row, below = work.tangent[_start(j) :], work.tangent[_start(j + 1) :]
+        for i in range(stride(j + 1)):
             w, x, y, z = p[i], q[i], r[i], s[i]
             row[i] += a * w + b * x + c * y + d * z
             below[i] += e * w + f * x + g * y + h * z
@@ -98,7 +117,7 @@ def add_place(work: HingeWork, deformation: int, flexibility: np.ndarray) -> Non
     if work.counts[WAITING]:
         _absorb(work)
     at = work.counts[PLACES]
-    old, length, column = stride(at), stride(at + 1), work.columns[0]
+    length, column = stride(at + 1), work.columns[0]
     clear(column[:length])
     for i in range(at):
         column[i] = flexibility[work.played[i]]
@@ -107,10 +126,10 @@ def add_place(work: HingeWork, deformation: int, flexibility: np.ndarray) -> Non
     for i in range(at):
         own += work.push[i] * column[i]
     column[at], work.played[at] = own, deformation
-    if length > old:
-        for j in range(length - 1, -1, -1):
-            for i in range(length - 1, -1, -1):
-                work.tangent[j * length + i] = work.tangent[j * old + i] if max(i, j) < old else 0.0
+    if at % BLOCK == 0:
+        clear(work.tangent[_start(at) : _start(at + BLOCK)])
     for i in range(at + 1):
-        work.tangent[at * length + i] = work.tangent[i * length + at] = column[i]
+        work.tangent[_start(at) + i] = column[i]
+    for i in range(length - BLOCK, at):
+        work.tangent[_start(i) + at] = column[i]
     work.counts[PLACES] += 1
