@@ -26,7 +26,7 @@ test: $(VENV)/installed-extras
 test-cluster: $(VENV)/installed-extras $(MPIO)/installed
 	$(ONE) $(BIN)/$(PYTEST) tests/cluster
 	$(ONE) $(MPIO)/bin/$(PYTEST) --driver mpio tests/store tests/parallel/test_faults.py \
-		tests/cluster/test_{disks,killing,runs}.py
+		tests/cluster/test_{disks,killing,runs}.py tests/study/test_ida.py
 
 lint: $(VENV)/installed-extras
 	$(BIN)/ruff check .
