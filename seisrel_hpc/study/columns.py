@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import dask
 import numpy as np
 
 from seisrel_hpc.store.results import Store
@@ -28,13 +27,15 @@ def read_columns(
     ``shrink`` turns each block into what is kept of it, on the worker that read it, so it must be
     picklable. The blocks' results are joined along their first axis, in the order of the plan.
     """
+    import dask  # A run does not need it until its last case has ended.
+
     starts = range(0, store.layout().rows, BLOCK_ROWS)
     parts = [
         dask.delayed(_block)(store, slice(start, start + BLOCK_ROWS), tuple(names), shrink)
         for start in starts
     ]
     blocks = dask.compute(*parts, **on)
-    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    return {name: np.concatenate([block.pop(name) for block in blocks]) for name in [*blocks[0]]}
 
 
 def selected(columns: Columns, rows: np.ndarray) -> Columns:
