@@ -48,7 +48,6 @@ def _run(options: Namespace, pool: Pool, terminal: Terminal) -> int:
     source, retry = load(options), _retrying(options, terminal)
     with compiling_meanwhile(source.job.analysis.engine, options.out) as compiled:
         # These imports take seconds, which are free while the kernels compile.
-        from seisrel_hpc.cli.findings import print_findings
         from seisrel_hpc.store.lock import Part
         from seisrel_hpc.study.run import Request
         from seisrel_hpc.study.run import run as run_campaign
@@ -60,6 +59,8 @@ def _run(options: Namespace, pool: Pool, terminal: Terminal) -> int:
         print(f"Part {'/'.join(map(str, options.part))}: {counts_line(counts)}")
         print("Once every part has ended, run the job without --part for its audit and report")
     else:
+        from seisrel_hpc.cli.findings import print_findings
+
         counts = result.summary["status_counts"]
         print_findings(result, options.out)
     if any(counts.values()) and not counts["completed"] + counts["collapsed"]:

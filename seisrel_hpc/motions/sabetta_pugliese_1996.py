@@ -4,12 +4,13 @@ The vertical component is ours, not theirs: the same envelope with twice the cen
 and a peak of 0.6 times the horizontals' geometric mean.
 """
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import ceil, hypot, log, log10, sqrt
 
 import numpy as np
-from scipy import signal
 
 from seisrel_hpc.motions.traces import Recording, Trace
 
@@ -21,7 +22,7 @@ LOW_CUT = 0.05
 """Hz. The filter takes the drift out of velocity and displacement."""
 TAIL = 15.0
 VERTICAL_RATIO = 0.6
-FREQUENCY_FACTORS = (1.0, 1.0, 2.0)
+VERTICAL_FREQUENCY = 2.0
 _KNOTS = 12
 
 
@@ -47,12 +48,13 @@ class Scenario:
 
 
 def simulated_library(size: int, seed: int) -> list[Recording]:
-    library = []
-    for index in range(size):
+    def one(index: int) -> Recording:
         scenario, random = drawn_scenario(index, seed)
         name = f"simulated-{index:04d}-M{scenario.magnitude:.1f}-{scenario.distance_km:.0f}km"
-        library.append(simulate(name, scenario, random))
-    return library
+        return simulate(name, scenario, random)
+
+    with ThreadPoolExecutor(2) as threads:  # The transforms release the interpreter's lock.
+        return list(threads.map(one, range(size)))
 
 
 def drawn_scenario(index: int, seed: int) -> tuple[Scenario, np.random.Generator]:
@@ -68,7 +70,8 @@ def drawn_scenario(index: int, seed: int) -> tuple[Scenario, np.random.Generator
 
 
 def simulate(name: str, scenario: Scenario, random: np.random.Generator) -> Recording:
-    x, y, z = (_component(evolution(scenario, factor), random) for factor in FREQUENCY_FACTORS)
+    x, y = _components(evolution(scenario, 1.0), 2, random)
+    (z,) = _components(evolution(scenario, VERTICAL_FREQUENCY), 1, random)
     z *= VERTICAL_RATIO * sqrt(np.abs(x).max() * np.abs(y).max()) / np.abs(z).max()
     return Recording(name, Trace("x", DT, x), Trace("y", DT, y), Trace("up", DT, z))
 
@@ -107,26 +110,28 @@ def evolution(scenario: Scenario, frequency_factor: float) -> Evolution:
 
 
 @cache
-def low_cut() -> np.ndarray:
-    """Second-order sections."""
-    sections: np.ndarray = signal.butter(3, LOW_CUT, "highpass", fs=1 / DT, output="sos")
-    return sections
+def _low_cut() -> Callable[[np.ndarray], np.ndarray]:
+    from scipy import signal  # Most of a second, which a worker must not spend.
+
+    return partial(signal.sosfilt, signal.butter(3, LOW_CUT, "highpass", fs=1 / DT, output="sos"))
 
 
-def _component(spectrum: Evolution, random: np.random.Generator) -> np.ndarray:
-    """A sum of cosines with fixed phases.
+def _components(
+    spectrum: Evolution, count: int, random: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Each is a sum of cosines with fixed phases of its own.
 
     The sum is taken by FFT at a few central frequencies, and interpolated between them.
     """
     power, log_centre, size = spectrum.power, spectrum.log_centre, spectrum.size
     knots = np.linspace(log_centre.min(), log_centre.max() + 1e-9, _KNOTS)
     amplitudes = spectrum.amplitudes(knots)
-    phases = np.exp(2j * np.pi * random.random(amplitudes.shape[1]))
-    terms = np.pad(amplitudes * phases, ((0, 0), (1, 0)))
-    waves = np.fft.irfft(terms, size)[:, 1 : len(power) + 1] * size / 2
     weights = np.maximum(0, 1 - np.abs(log_centre - knots[:, None]) / (knots[1] - knots[0]))
-    motion = np.r_[0.0, np.sqrt(power) * (weights * waves).sum(axis=0), np.zeros(round(TAIL / DT))]
-    return signal.sosfilt(low_cut(), motion)
+    terms, rest = np.zeros((_KNOTS, size // 2 + 1), complex), np.zeros(round(TAIL / DT))
+    for turns in random.random((count, amplitudes.shape[1])):
+        terms[:, 1 : len(turns) + 1] = amplitudes * np.exp(2j * np.pi * turns)
+        waves = np.fft.irfft(terms, size)[:, 1 : len(power) + 1] * (size / 2)
+        yield _low_cut()(np.r_[0.0, np.sqrt(power) * (weights * waves).sum(axis=0), rest])
 
 
 def _lognormal(x: np.ndarray, mean: np.ndarray | float, sigma: float) -> np.ndarray:

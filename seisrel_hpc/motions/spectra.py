@@ -4,7 +4,7 @@ from math import ceil
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, signal
+from scipy import linalg
 
 from seisrel_hpc.motions.traces import Recording, Trace
 
@@ -42,6 +42,8 @@ def exact_step(angle: float, damping: float) -> np.ndarray:
 
 
 def _peak(trace: Trace, period: float, damping: float) -> float:
+    from scipy import signal  # Most of a second, which a worker must not spend.
+
     parts = subdivisions(trace.dt, period)
     ground = np.r_[trace.acceleration, np.zeros(ceil(period / trace.dt) + 1)]
     if parts > 1:

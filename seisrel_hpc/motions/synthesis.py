@@ -4,7 +4,7 @@ The cosines, their phases and the filter are the same. The moving spectrum is in
 cubic through four central frequencies, not by lines through twelve, and summed in single precision.
 """
 
-from math import pi, sqrt
+from math import pi, sqrt, tan
 
 import numpy as np
 from scipy import fft
@@ -12,18 +12,27 @@ from scipy import fft
 from seisrel_hpc.compiled import kernel, step
 from seisrel_hpc.motions.sabetta_pugliese_1996 import (
     DT,
-    FREQUENCY_FACTORS,
+    LOW_CUT,
     TAIL,
+    VERTICAL_FREQUENCY,
     VERTICAL_RATIO,
     Scenario,
     evolution,
-    low_cut,
 )
 from seisrel_hpc.motions.spectra import exact_step
 
 _KNOTS = 4
 _PHASES = 4096
 _PHASORS = np.exp(2j * pi * (np.arange(_PHASES) + 0.5) / _PHASES).astype(np.complex64)
+
+_K = tan(pi * LOW_CUT * DT)
+_SECTIONS = np.array(
+    [
+        np.array([1, -1, 0, _K - 1, 0]) / (1 + _K),
+        np.array([1, -2, 1, 2 * (_K**2 - 1), 1 - _K + _K**2]) / (1 + _K + _K**2),
+    ]
+)
+"""b0, b1, b2, a1, a2 of Butterworth's s³/((s + 1)(s² + s + 1)), by the bilinear transform."""
 
 Pair = tuple[float, float]
 
@@ -43,7 +52,7 @@ class Synthesiser:
         shares = np.sqrt(spectrum.power) * np.array(lagrange) * self._size / 2
         self._shares = shares.astype(np.float32)
         self._amplitudes = np.array(
-            [spectrum.amplitudes(knots + np.log(f)) for f in FREQUENCY_FACTORS[1:]], np.float32
+            [spectrum.amplitudes(knots + np.log(f)) for f in (1.0, VERTICAL_FREQUENCY)], np.float32
         )
         self.samples = 1 + len(centre) + round(TAIL / DT)
 
@@ -55,7 +64,7 @@ class Synthesiser:
         terms = np.zeros((3, _KNOTS, self._size // 2 + 1), np.complex64)
         _spin(self._amplitudes, random.random((3, self._amplitudes.shape[2])), _PHASORS, terms)
         waves = fft.irfft(terms, self._size, overwrite_x=True)
-        return float(_blend(waves, self._shares, low_cut(), swing, motion))
+        return float(_blend(waves, self._shares, _SECTIONS, swing, motion))
 
 
 def oscillator(period: float, damping: float) -> np.ndarray:
@@ -104,8 +113,8 @@ def _blend(
     waves: np.ndarray, shares: np.ndarray, sos: np.ndarray, swing: np.ndarray, motion: np.ndarray
 ) -> float:
     """The three filters and two oscillators advance together, since each waits on its last step."""
-    first = (sos[0, 0], sos[0, 1], sos[0, 2], sos[0, 4], sos[0, 5])
-    second = (sos[1, 0], sos[1, 1], sos[1, 2], sos[1, 4], sos[1, 5])
+    first = (sos[0, 0], sos[0, 1], sos[0, 2], sos[0, 3], sos[0, 4])
+    second = (sos[1, 0], sos[1, 1], sos[1, 2], sos[1, 3], sos[1, 4])
     u, v = swing[0], swing[1]
     free = (u[0], u[1], u[2], u[3], v[0], v[1], v[2], v[3])
     x1 = x2 = y1 = y2 = z1 = z2 = along_x = along_y = (0.0, 0.0)

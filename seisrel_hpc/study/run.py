@@ -17,7 +17,6 @@ from seisrel_hpc.study import audit, precision, resuming, storage
 from seisrel_hpc.study.campaign import Campaign, prepare
 from seisrel_hpc.study.job import LoadedJob
 from seisrel_hpc.study.planning import Stream, random_stream
-from seisrel_hpc.study.reduce import reduce_and_report
 from seisrel_hpc.study.runner import Observer, Runner
 from seisrel_hpc.study.status import counted
 from seisrel_hpc.study.tail_sample import refuse_other_tail, tail_store
@@ -63,7 +62,10 @@ def run(
         if whole.tail:
             _count_the_tail(replace(runner, campaign=whole.tail), tail_store(store), request.retry)
         _audit(runner, store)
+        del whole, campaign, runner, rows  # A million rows need that memory for their reduction.
         observer.say("Reducing and writing the report")
+        from seisrel_hpc.study.reduce import reduce_and_report  # Matplotlib would delay the start.
+
         with lock.gate(store.folder, observer.say):
             return reduce_and_report(store)
 

@@ -8,7 +8,6 @@ together: those of one record or, where every case has a motion of its own, a ra
 from dataclasses import dataclass, fields
 from typing import Any
 
-import dask
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Status
@@ -56,6 +55,8 @@ def tally(
     ``on`` holds the arguments of Dask's ``compute``. The blocks and the order of their sums are
     fixed, so the result is the same to the last bit wherever it is computed.
     """
+    import dask  # A run does not need it until its last case has ended.
+
     rows = store.layout().rows
     parts = [
         dask.delayed(_block)(store, slice(start, start + BLOCK_ROWS), shape, thresholds, rows)

@@ -72,7 +72,7 @@ def world(monkeypatch, records):
     engine = SimpleNamespace(prepare=lambda: None, run=world.engine)
     monkeypatch.setattr(analyst, "make_engine", lambda *_: engine)
     monkeypatch.setattr(simulation, "Guard", world.guard)
-    monkeypatch.setattr("seisrel_hpc.study.run.reduce_and_report", lambda store: None)
+    monkeypatch.setattr("seisrel_hpc.study.reduce.reduce_and_report", lambda store: None)
 
     def ran(out, *settings, part=(1, 1), retry=False):
         request = Request(loaded(records, FRAME, *SMALL, *settings), None, out, Part(*part), retry)
