@@ -1,18 +1,21 @@
 """Figures of a sweep of designs: clouds, fragility, q_RT against β, and national maps."""
 
-from collections.abc import Callable
+import re
 from math import cos, radians
 from textwrap import fill
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 from scipy.special import ndtr
 
+from seisrel_hpc.report import numbers
 from seisrel_hpc.report.canvas import COLOURS, column, legend_above, logarithmic, panels
 from seisrel_hpc.report.findings import Findings, Row
 
@@ -25,7 +28,8 @@ _GREY, _RED = "#c9ced3", "#b3261e"
 def titled_panels(names: list[str], height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
     figure, axes = panels(len(names[:MOST_PANELS]), 4, height, **shared)
     for panel, name in zip(axes, names, strict=False):
-        panel.set_title(fill(name, 120 // min(len(names), 4)), size=9)
+        whole = re.sub(r"= (\S+) ", "=\xa0\\1\xa0", name).replace(" =", "\xa0=")
+        panel.set_title(fill(whole, 120 // min(len(names), 4)), size=9)
     return figure, axes
 
 
@@ -66,7 +70,7 @@ def fragilities(findings: Findings) -> Figure:
     names = list(dict.fromkeys(row["family"] for row in rows))
     figure, axes = titled_panels(names, 1.9, sharex=True, sharey=True)
     medians = column(rows, "median_g")
-    levels = np.geomspace(medians.min() / 4, medians.max() * 2, 100)
+    levels = np.geomspace(medians.min() / 4, min(medians.max() * 2, max(20, medians.min())), 100)
     for panel, name in zip(axes, names, strict=False):
         for state, colour in STATE_COLOURS.items():
             designs = _sweep(findings, name, state)
@@ -106,56 +110,45 @@ def clouds(findings: Findings) -> Figure:
 
 
 def rate_maps(findings: Findings) -> Figure:
-    label = "Annual failure rate of the frame designed with the code's q"
-    return _maps(findings, "code_rate", "magma_r", label, lambda *_: None)
+    figure, bar = _maps(findings, "code_rate", "magma_r", {})
+    bar.set_label("Annual failure rate of the frame designed with the code's q")
+    bar.ax.xaxis.set_major_formatter(lambda rate, _: numbers.probability(rate))
+    return figure
 
 
 def factor_maps(findings: Findings) -> Figure:
-    def bounds(panel: Axes, name: str) -> None:
-        nodes = findings.tables["national_map"]
-        for bound, colour in (("weakest", _GREY), ("unreachable", _RED)):
-            _dots(panel, [row for row in nodes if row[f"bound: {name}"] == bound], color=colour)
-
-    figure = _maps(
-        findings, "q_rt", "viridis", "Behaviour factor that meets the target, q_RT", bounds
-    )
-    keys = [Line2D([], [], marker="s", ls="", color=colour) for colour in (_GREY, _RED)]
+    bounds = {"weakest": _GREY, "unreachable": _RED}
+    figure, bar = _maps(findings, "q_rt", "viridis", bounds)
+    bar.set_label("Behaviour factor that meets the target, q_RT")
+    bar.set_ticks(LogLocator(subs=(1, 2, 3, 5)))
+    bar.ax.xaxis.set_major_formatter("{x:g}")
+    keys = [Line2D([], [], marker="s", ls="", color=colour) for colour in bounds.values()]
     labels = ["The weakest design is enough", "Out of reach"]
     figure.legend(keys, labels, loc="outside upper center", ncols=2)
     return figure
 
 
-def _maps(
-    findings: Findings, key: str, colours: str, label: str, overlay: Callable[[Axes, str], None]
-) -> Figure:
+def _maps(findings: Findings, key: str, colours: str, bounds: dict[str, str]) -> tuple[Figure, Any]:
+    """With its colour bar. ``bounds`` have their own colours, and no value is grey."""
     nodes = findings.tables["national_map"]
     names = [row["family"] for row in findings.tables["national_summary"]]
-    figure, axes = titled_panels(names, 2.75 * 4 / min(max(len(names), 2), 4))
+    figure, axes = titled_panels(names, 11 / min(max(len(names), 2), 4))
     values = np.array([column(nodes, f"{key}: {name}") for name in names])
     known = values[np.isfinite(values)]
-    scale = (
-        LogNorm(*np.quantile(known, [0.005, 0.995]) * [0.99, 1.01])
-        if len(known)
-        else LogNorm(1, 10)
-    )
+    ends = np.quantile(known, [0.02, 0.995]) * [0.99, 1.01] if len(known) else (1, 10)
+    scale = ScalarMappable(LogNorm(*ends), colormaps[colours].with_extremes(bad=_GREY))
+    place = column(nodes, "longitude"), column(nodes, "latitude")
+    size = 1.6 * (4 / min(max(len(names), 2), 4)) ** 2
     for panel, name, own in zip(axes, names, values, strict=False):
-        _dots(panel, nodes, color=_GREY)
-        painted = _dots(panel, nodes, c=own, cmap=colours, norm=scale)
-        overlay(panel, name)
+        paint, at = scale.to_rgba(own), np.array([row[f"bound: {name}"] for row in nodes])
+        for bound, colour in bounds.items():
+            paint[at == bound] = to_rgba(colour)
+        panel.scatter(*place, s=size, c=paint, marker="s", linewidths=0, rasterized=True)
         panel.set_aspect(1 / cos(radians(42)))
         panel.set_axis_off()
-    bar = figure.colorbar(painted, ax=axes, location="bottom", shrink=0.6, aspect=40, label=label)
-    if key == "q_rt":
-        bar.set_ticks(LogLocator(subs=(1, 2, 3, 5)))
-        bar.ax.xaxis.set_minor_locator(NullLocator())
-    bar.ax.xaxis.set_major_formatter("{x:g}" if key == "q_rt" else "{x:.0e}")
-    return figure
-
-
-def _dots(panel: Axes, nodes: list[Row], **look: Any) -> Any:
-    size = 1.6 * (4 / max(panel.get_gridspec().ncols, 2)) ** 2  # type: ignore[union-attr]
-    place = column(nodes, "longitude"), column(nodes, "latitude")
-    return panel.scatter(*place, s=size, marker="s", linewidths=0, rasterized=True, **look)
+    bar = figure.colorbar(scale, ax=axes, location="bottom", shrink=0.6, aspect=40, extend="both")
+    bar.ax.xaxis.set_minor_locator(NullLocator())
+    return figure, bar
 
 
 def _sweep(findings: Findings, family: str, state: str) -> list[Row]:

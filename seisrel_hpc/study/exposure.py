@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from seisrel_hpc.hazard import ntc
+from seisrel_hpc.hazard.elastic import ElasticSpectrum
 from seisrel_hpc.risk.convolution import Cells, cells
 from seisrel_hpc.study.site import SiteHazard
 
@@ -30,14 +31,18 @@ class CodeSites:
     """(sites, return periods, 3): ag in g, F0 and Tc*."""
     soil: str
     topography: str
+    _by_width: dict[float, tuple[Cells, ElasticSpectrum]] = field(default_factory=dict)
     _latest: dict[tuple[float, ...], Shaking] = field(default_factory=dict)
 
     def shaking(self, design: Described, width: float) -> Shaking:
-        period, damping = design["intensity"]["period"] or 0.0, design["intensity"]["damping"]
+        period, damping = design["intensity"]["period"], design["intensity"]["damping"]
+        if width not in self._by_width:
+            rule = cells(self.return_periods, width)
+            self._by_width[width] = rule, self._spectra(rule).horizontal
         if (key := (period, damping, width)) not in self._latest:
             self._latest.clear()
-            rule = cells(self.return_periods, width)
-            self._latest[key] = rule, np.log(self._spectra(rule).sa(period, damping))
+            rule, spectra = self._by_width[width]
+            self._latest[key] = rule, np.log(spectra.sa(period, damping))
         return self._latest[key]
 
     def design_load(self, period: float, years: float) -> tuple[np.ndarray, np.ndarray]:

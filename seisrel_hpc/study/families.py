@@ -13,7 +13,8 @@ from seisrel_hpc.study.exposure import Described, Exposure
 LEAST_ORDINATE = 0.2
 """The code keeps the design spectrum above this share of ag."""
 
-WIDEST_CELL, NARROWEST_CELL = 0.3, 0.075
+WIDTHS = (0.3, 0.15, 0.075)
+"""Of the cells of return period. A sharp fragility needs one no wider than its dispersion."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Assessed:
     def rates(self, exposure: Exposure, state: int, resampled: bool) -> Rates:
         """For each site; or, at one site, for the whole cloud and each of its resamples."""
         rows = slice(None if resampled else 1)
-        width = WIDEST_CELL if self.cloud.dispersions[0, 0] >= WIDEST_CELL else NARROWEST_CELL
+        width = next((w for w in WIDTHS if w <= self.cloud.dispersions[0, 0]), WIDTHS[-1])
         rule, levels = exposure.shaking(self.design, width)
         return rule.rates(levels, self.cloud.medians[rows, state], self.cloud.dispersions[rows, 0])
 
@@ -38,6 +39,7 @@ class Verdict:
 
     sweep: Sweep
     elastic: np.ndarray
+    ag: np.ndarray
     required: np.ndarray
     """NaN where the target is out of reach."""
     bound: np.ndarray
@@ -81,7 +83,7 @@ class Family:
         # Under a sweep that starts at the code's minima, every design is its first.
         built = np.maximum(code, accelerations[0]) if basis["from_minima"] else code
         return Verdict(
-            *(sweep, elastic, required, bound),
+            *(sweep, elastic, ag, required, bound),
             extrapolated=sweep.between(beyond, at),
             omitted=sweep.between(omitted, at),
             code_acceleration=code,

@@ -116,8 +116,11 @@ def _rows_of(campaign: Campaign, part: lock.Part) -> np.ndarray:
     firsts = random_stream(campaign.job, Stream.CUT).permutation(firsts)
     firsts = firsts[np.argsort(plan.columns["design"][firsts], kind="stable")]
     if plan.stand_ins:
-        turns = random_stream(campaign.job, Stream.CUT).permutation(plan.grounds.max() + 1)
-        firsts = firsts[np.argsort(np.r_[turns, -1][plan.grounds[firsts]], kind="stable")]
+        grounds = plan.grounds[firsts]
+        turns = random_stream(campaign.job, Stream.CUT).permutation(plan.grounds.max() + 2)
+        # Full frames are spread among them, which keeps the pace even and the time left true.
+        frames = np.cumsum(grounds < 0) * len(turns) / max((grounds < 0).sum(), 1)
+        firsts = firsts[np.argsort(np.where(grounds < 0, frames, turns[grounds]), kind="stable")]
     return (firsts[:, None] + np.arange(size)).ravel()
 
 

@@ -3,6 +3,7 @@
 import hashlib
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.exposure import CodeSites, Exposure, exposure
 from seisrel_hpc.study.families import Assessed, Family
 from seisrel_hpc.study.input_schema import NamedFile
+from seisrel_hpc.study.oscillator_schema import BehaviourFactor
 from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.site import SiteHazard
@@ -32,14 +34,6 @@ from seisrel_hpc.text import decode, read_bytes
 NAME = "behaviour_factor"
 
 _COLUMNS = ("status", "design", "recording", "sa", "roof_displacement")
-_TABLES = (
-    "damage_states",
-    "behaviour_factors",
-    "behaviour_factor_curves",
-    "shortcut_states",
-    "national_map",
-    "national_summary",
-)
 
 
 @dataclass(frozen=True)
@@ -62,12 +56,13 @@ def fit(evidence: Evidence) -> Fitted:
     drawn = resampled_counts(
         len(recordings), job.reliability.resamples, random_stream(job, Stream.BOOTSTRAP)
     )
-    counts, dispersion = np.vstack([np.ones(len(recordings)), drawn]), job.behaviour_factor
+    counts = np.vstack([np.ones(len(recordings)), drawn])
+    dispersion = job.behaviour_factor.capacity_dispersion
     fitted, sweeps = {}, defaultdict(list)
     for index, (design, own) in enumerate(
         zip(designs, by_design(cases, len(designs)), strict=True)
     ):
-        if cloud := fit_cloud(own, design["limits"], counts, dispersion.capacity_dispersion):
+        if cloud := fit_cloud(own, design["limits"], counts, dispersion):
             fitted[index] = Assessed(design, cloud, job.reliability.confidence)
         if design["frame_of"] is None:
             sweeps[design["family"]].append(index)
@@ -102,44 +97,55 @@ def _notices(statuses: np.ndarray, unfitted: list[str]) -> list[str]:
 
 def _reduce(evidence: Evidence) -> Reduced:
     job, fitted = evidence.job, fit(evidence)
-    asked, tables = job.behaviour_factor, dict[str, list[Row]]({name: [] for name in _TABLES})
+    asked = job.behaviour_factor
     assert asked
-    warnings, context = list(fitted.notices), dict[str, Any]()
-    tables["damage_states"] = [
-        row for member in fitted.designs.values() for row in rows.states(member, fitted.site)
+    soil = asked.soil or (job.site.soil if job.site and job.site.code == "NTC" else "A")
+    mapped, skipped = _map(asked, fitted.families, soil)
+    members = fitted.designs.values()
+    tables = {
+        "damage_states": [row for member in members for row in rows.states(member, fitted.site)],
+        "shortcut_states": rows.shortcut(fitted.designs, fitted.site),
+        **_answers(fitted, asked.target_index),
+        **mapped,
+    }
+    answers = [row for row in tables["behaviour_factors"] if row["state"] == asked.state]
+    warnings = [
+        *fitted.notices,
+        *skipped,
+        *cautions.about_fits(tables["damage_states"], asked.state),
+        *cautions.about_answers(answers),
+        *cautions.about_map(tables["national_summary"]),
+        *cautions.about_shortcut(tables["shortcut_states"], asked.state),
     ]
-    tables["shortcut_states"] = rows.shortcut(fitted.designs, fitted.site)
-    state = STATES.index(asked.state)
-    for family in fitted.families if fitted.site else ():
-        assert fitted.site
-        for each in range(len(STATES)):
-            verdict = family.verdict(fitted.site, each, asked.target_index, resampled=True)
-            tables["behaviour_factors"].append(
-                rows.answer(family, verdict, each, asked.target_index)
-            )
-            tables["behaviour_factor_curves"] += rows.curve(family, verdict, each)
-    if asked.grid and fitted.families:
-        soil = asked.soil or (job.site.soil if job.site and job.site.code == "NTC" else "A")
-        try:
-            grid = _grid(asked.grid)
-        except InputError as error:
-            warnings.append(f"The map was skipped: {error}.")
-        else:
-            nodes = CodeSites(np.array(RETURN_PERIODS, float), grid.parameters, soil, "T1")
-            verdicts = {
-                family.name: family.verdict(nodes, state, asked.target_index, resampled=False)
-                for family in fitted.families
-            }
-            tables["national_map"] = rows.nodes(grid, verdicts)
-            tables["national_summary"] = [rows.nation(*item) for item in verdicts.items()]
-            context["map_soil"] = soil
-    warnings += cautions.about_fits(tables["damage_states"], asked.state)
-    warnings += cautions.about_answers(
-        [r for r in tables["behaviour_factors"] if r["state"] == asked.state]
-    )
-    warnings += cautions.about_shortcut(tables["shortcut_states"], asked.state)
-    context["clouds"] = rows.clouds(fitted.designs, fitted.families)
-    return Reduced(tables, warnings, context)
+    return Reduced(tables, warnings, {"map_soil": soil, "clouds": rows.clouds(fitted.families)})
+
+
+def _answers(fitted: Fitted, target: float) -> dict[str, list[Row]]:
+    answers, curves = [], []
+    if site := fitted.site:
+        for family, state in product(fitted.families, range(len(STATES))):
+            verdict = family.verdict(site, state, target, resampled=True)
+            answers.append(rows.answer(family, verdict, state, target))
+            curves += rows.curve(family, verdict, state)
+    return {"behaviour_factors": answers, "behaviour_factor_curves": curves}
+
+
+def _map(
+    asked: BehaviourFactor, families: list[Family], soil: str
+) -> tuple[dict[str, list[Row]], list[str]]:
+    """With a notice if the grid can no longer be read."""
+    empty: dict[str, list[Row]] = {"national_map": [], "national_summary": []}
+    if not (asked.grid and families):
+        return empty, []
+    try:
+        grid = _grid(asked.grid)
+    except InputError as error:
+        return empty, [f"The map was skipped: {error}."]
+    nodes = CodeSites(np.array(RETURN_PERIODS, float), grid.parameters, soil, "T1")
+    state, target = STATES.index(asked.state), asked.target_index
+    verdicts = {f.name: f.verdict(nodes, state, target, resampled=False) for f in families}
+    summary = [rows.nation(*item) for item in verdicts.items()]
+    return {"national_map": rows.nodes(grid, verdicts), "national_summary": summary}, []
 
 
 def _grid(file: NamedFile) -> Grid:

@@ -9,6 +9,8 @@ MOST_NAMED = 4
 NOTABLE_DIP = 0.05
 """Of the reliability index: about a fifth of the rate."""
 
+WIDE_DISPERSION = 0.8
+
 NOTABLE_RATIO = 1.5
 """Between a full frame's failure rate and its oscillator's."""
 
@@ -24,6 +26,14 @@ def about_fits(states: list[Row], state: str) -> list[str]:
         warnings.append(
             f"For {beyond} of {len(rows)} designs, the median of {_spoken(state)} is above the "
             "strongest record, so the fragility is an extrapolation of the cloud's line."
+        )
+    if wide := [row["family"] for row in rows if row["dispersion"] > WIDE_DISPERSION]:
+        warnings.append(
+            f"The intensity says little of the response of {len(wide)} designs (a dispersion over "
+            f"{WIDE_DISPERSION:g}), in {listed(list(dict.fromkeys(wide)))}. Their rates then come "
+            "from weak shaking, and are probably too high, most of all at quiet sites."
+            + ' Try sampling.measure = "SA".'
+            * (not rows[0]["intensity_period_s"])
         )
     if short := [r["design"] for r in rows if r["counted"] > r["expected"] + 3 * _scatter(r)]:
         warnings.append(
@@ -61,6 +71,16 @@ def about_answers(rows: list[Row]) -> list[str]:
             "weaker design than the code's."
         )
     return warnings
+
+
+def about_map(rows: list[Row]) -> list[str]:
+    names = [row["family"] for row in rows if row["nodes_much_omitted"]]
+    warning = (
+        f"At up to {max((row['nodes_much_omitted'] for row in rows), default=0):,} nodes, much of "
+        f"the failure rate lies below the grid's first return period, and is left out, for "
+        f"{_some(names, rows)}. The map's behaviour factor is too high there."
+    )
+    return [warning] if names else []
 
 
 def about_shortcut(rows: list[Row], state: str) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from seisrel_hpc.hazard.grid import RETURN_PERIODS, Grid
 from seisrel_hpc.model.equivalent import STATES
 from seisrel_hpc.report.findings import Row
+from seisrel_hpc.risk.failure_rate import LARGEST_OMISSION, MOSTLY
 from seisrel_hpc.risk.targeting import BOUNDS, rate_of_index, reliability_index
 from seisrel_hpc.study.exposure import Exposure
 from seisrel_hpc.study.families import Assessed, Family, Verdict
@@ -23,6 +24,7 @@ def states(member: Assessed, site: Exposure | None) -> list[Row]:
         "full_frame": design["frame_of"] is not None,
     }
     fit = {
+        "intensity_period_s": design["intensity"]["period"],
         "cases": len(cloud.roofs),
         "collapsed": int(cloud.collapsed.sum()),
         "a_m": exp(cloud.line.intercept[0]),
@@ -64,6 +66,7 @@ def answer(family: Family, verdict: Verdict, state: int, target: float) -> Row:
         "target_index": target,
         "target_rate": float(rate_of_index(target)),
         "code_period_s": family.basis["code_period"],
+        "ag_g": float(verdict.ag[0]),
         "elastic_g": float(verdict.elastic[0]),
         "q_rt": float(verdict.factor[0]),
         **_interval(family.members[0], "q_rt_{}", np.nan_to_num(verdict.factor[1:])),
@@ -138,13 +141,14 @@ def nation(name: str, verdict: Verdict) -> Row:
         "family": name,
         **_range("code_rate_{}", rates),
         "nodes_outside_sweep": int(np.isnan(rates).sum()),
-        "nodes_mostly_extrapolated": int((verdict.code_extrapolated > 0.5).sum()),
+        "nodes_mostly_extrapolated": int((verdict.code_extrapolated > MOSTLY).sum()),
+        "nodes_much_omitted": int((verdict.omitted > LARGEST_OMISSION).sum()),
         **_range("q_rt_{}", verdict.factor),
         **{f"nodes_{bound}": int((verdict.bound == k).sum()) for k, bound in enumerate(BOUNDS)},
     }
 
 
-def clouds(fitted: dict[int, Assessed], families: list[Family]) -> list[dict[str, Any]]:
+def clouds(families: list[Family]) -> list[dict[str, Any]]:
     """To be drawn: the middle design of each family."""
     middles = [family.members[len(family.members) // 2] for family in families]
     return [
