@@ -10,8 +10,8 @@ from seisrel_hpc.report.section import Section
 def factor_text(row: Row) -> str:
     if row["bound"] == "unreachable":
         return "out of reach"
-    if row["bound"] == "weakest":
-        return "any" if row["from_minima"] else f"{row['q_rt']:.2f} or more"
+    if row["bound"] == "weakest" and row["from_minima"]:
+        return "any"
     return f"{row['q_rt']:.2f}"
 
 
@@ -19,7 +19,9 @@ def factor_detail(row: Row) -> str:
     if row["bound"] == "unreachable":
         return f"the strongest design has β = {row['highest_index']:.2f}"
     if row["bound"] == "weakest":
-        return "the code's minima are enough" if row["from_minima"] else "the sweep starts there"
+        return (
+            "the code's minima are enough" if row["from_minima"] else "no weaker design was tried"
+        )
     lower = f"{row['q_rt_lower']:.2f}" if row["q_rt_lower"] else "out of reach"
     return f"{lower} to {row['q_rt_upper']:.2f}"
 
