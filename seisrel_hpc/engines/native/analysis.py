@@ -1,6 +1,7 @@
 """One time-history analysis on a condensed frame: gravity, the time loop and its ladder."""
 
 from math import inf
+from time import perf_counter
 
 import numpy as np
 
@@ -8,28 +9,53 @@ from seisrel_hpc.engines.native.allocation import allocate
 from seisrel_hpc.engines.native.arrays import Stepper
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.dampers import PEAK
+from seisrel_hpc.engines.native.gliding.glider import Glider
 from seisrel_hpc.engines.native.timeloop import COLLAPSED, REACHED, STUCK, advance
 from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, SUBSTEPS, Status
 from seisrel_hpc.model.structure import Structure
 
 STATUS = {REACHED: Status.completed, COLLAPSED: Status.collapsed, STUCK: Status.not_converged}
 
+PLAIN_STEPS = 12
+"""Taken once the fast loop has stopped. They double for as long as it gets no further than this."""
+
 
 class Analysis:
     def __init__(self, condensed: Condensed, structure: Structure) -> None:
         self.condensed = condensed
         self.bearings = condensed.bearings(structure.bearings)
-        self.retries = 0
+        self.retries, self.kernel_seconds = 0, 0.0
         self.state, self.work, self.hinge_work = allocate(condensed, structure)
+        self._gliding: dict[float, Glider] = {}
 
     def apply_gravity(self) -> int:
         _, verdict = self.advance(np.zeros((1, 3)), inf)
         self.state.excess[1] = self.state.excess[0]
         return verdict
 
+    def use(self, glider: Glider, time_step: float) -> None:
+        """Let the fast loop take those steps of this length that it can."""
+        if glider.start(self.condensed, self.bearings, self.state, time_step):
+            self._gliding = {time_step: glider}
+
     def advance(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
         """One step to each row of ``ground``, with no ladder."""
-        return self.step_with(self.condensed.stepper(time_step), ground, continuing=False)
+        glider = self._gliding.get(time_step)
+        if not glider:
+            return self.step_with(self.condensed.stepper(time_step), ground, continuing=False)
+        done, verdict, span = 0, REACHED, PLAIN_STEPS // 2
+        while verdict == REACHED and done < len(ground):
+            start = perf_counter()
+            steps, collapsed = glider.glide(ground[done:])
+            self.kernel_seconds += perf_counter() - start
+            done += steps
+            if collapsed or done == len(ground):
+                return done, COLLAPSED if collapsed else REACHED
+            span = PLAIN_STEPS if steps > PLAIN_STEPS else 2 * span
+            stepper = self.condensed.stepper(time_step)
+            steps, verdict = self.step_with(stepper, ground[done : done + span], continuing=False)
+            done += steps
+        return done, verdict
 
     def step_with(self, stepper: Stepper, ground: np.ndarray, continuing: bool) -> tuple[int, int]:
         model = (
@@ -38,7 +64,10 @@ class Analysis:
             self.condensed.dampers,
             self.condensed.springs,
         )
-        return advance(*model, stepper, self.state, self.work, self.hinge_work, ground, continuing)
+        arrays, start = (self.state, self.work, self.hinge_work), perf_counter()
+        result = advance(*model, stepper, *arrays, ground, continuing)
+        self.kernel_seconds += perf_counter() - start
+        return result
 
     def climb(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
         """From the first row of ``ground`` to the last, in ever finer sub-steps."""
@@ -67,7 +96,9 @@ class Analysis:
 
     def responses(self) -> dict[str, np.ndarray]:
         state, condensed = self.state, self.condensed
-        plastic = condensed.plastic_map @ state.plastic
+        residual = np.zeros(2)
+        if state.plastic.any():
+            residual = condensed.rotations.largest(condensed.plastic_map @ state.plastic)
         return {
             "drift": state.peak_sway[:-1, :2],
             "drift_resultant": np.sqrt(state.peak_sway[:-1, 2]),
@@ -77,5 +108,5 @@ class Analysis:
             "isolator_resultant": state.peak_bearing[2],
             "isolator_uplift": state.peak_bearing[3],
             "damper_force": condensed.factors.stiffness * state.damper[:, PEAK].max(initial=0),
-            "residual_hinge_rotation": condensed.rotations.largest(plastic),
+            "residual_hinge_rotation": residual,
         }

@@ -22,7 +22,7 @@ class Condensed:
 
     def __init__(self, structure: Structure) -> None:
         assembly = assemble(structure)
-        self.rotations, self._damping = Rotations(structure), structure.damping
+        self.rotations, self.damping = Rotations(structure), structure.damping
         self.slides, interface = _interface(structure, assembly)
         sway, storey = _sway(structure, assembly)
         floors = assembly.measure([[(n, dof, 1.0)] for n in structure.floors for dof in (UX, UY)])
@@ -31,24 +31,24 @@ class Condensed:
         maps = (interface, sway, floors, strokes, assembly.bearings, geometric)
         kept = np.unique(np.r_[np.flatnonzero(assembly.mass), *(m.nonzero()[1] for m in maps)])
         self.size = size = padded(len(kept))
-        self._spare = np.arange(size) >= len(kept)
+        self.spare = np.arange(size) >= len(kept)
         condensation = Condensation(assembly.frame + assembly.struts, kept)
         self.elastic = pad(condensation.stiffness, size, size)
         self.geometric = pad(geometric[kept][:, kept].toarray(), size, size)
         self._sticking = pad(assembly.bearings[kept][:, kept].toarray(), size, size)
-        self._interface, self._strokes, self.sway, self.floors = (
+        self.interface, self._strokes, self.sway, self.floors = (
             pad(matrix[:, kept].toarray(), matrix.shape[0], size)
             for matrix in (interface, strokes, sway, floors)
         )
-        self.interface_size = len(self._interface)
-        openings = self._interface[self.slides.shape[2] :][: len(structure.bearings)]
+        self.interface_size = len(self.interface)
+        openings = self.interface[self.slides.shape[2] :][: len(structure.bearings)]
         self._upright = openings.T * [b.vertical_stiffness for b in structure.bearings] @ openings
         self.frame = Frame(
             mass=pad(assembly.mass[kept], size),
             ground_mass=pad((assembly.influence * assembly.mass)[:, kept], 3, size),
             mass_damping=float(structure.damping.mass),
             undamped=_triplets(self._sticking + self.geometric),
-            interface=_triplets(self._interface),
+            interface=_triplets(self.interface),
             sway=_triplets(self.sway),
             storey=storey,
             floors=_triplets(self.floors),
@@ -57,7 +57,7 @@ class Condensed:
         laws = [(d.coefficient, 1 / d.exponent, d.stiffness) for d in structure.dampers]
         self.dampers = Dampers(_triplets(self._strokes), *np.reshape(laws, (-1, 3)).T.copy())
         self._condense_springs(structure, assembly, condensation)
-        self.factors = NOMINAL
+        self.factors, self.heavier = NOMINAL, 1.0
         self._steppers: dict[float, Stepper] = {}
 
     def scaled(self, by: Factors) -> Self:
@@ -68,16 +68,16 @@ class Condensed:
         if by == NOMINAL:
             return self
         other, heavier = copy(self), by.mass / by.stiffness
-        other.factors, other._damping, other._steppers = by, by.damping(self._damping), {}
+        other.factors, other.damping, other._steppers = by, by.damping(self.damping), {}
+        other.heavier = heavier
         other.gravity, other.hinge_offset = heavier * self.gravity, heavier * self.hinge_offset
-        other.geometric = heavier * self.geometric
-        other._sticking = self._upright + heavier * (self._sticking - self._upright)
-        rows, columns, _ = self.frame.undamped
+        rows, columns, undamped = self.frame.undamped
+        upright = self._upright[rows, columns]
         other.frame = self.frame._replace(
             mass=heavier * self.frame.mass,
             ground_mass=heavier * self.frame.ground_mass,
-            mass_damping=float(other._damping.mass),
-            undamped=Triplets(rows, columns, (other._sticking + other.geometric)[rows, columns]),
+            mass_damping=float(other.damping.mass),
+            undamped=Triplets(rows, columns, upright + heavier * (undamped - upright)),
         )
         other.dampers = self.dampers._replace(
             coefficient=self.dampers.coefficient / by.stiffness,
@@ -93,7 +93,7 @@ class Condensed:
         return Bearings(
             slides=self.slides,
             radius=column("radius"),
-            stiffness=column("stiffness") * (self.factors.mass / self.factors.stiffness),
+            stiffness=column("stiffness") * self.heavier,
             vertical_stiffness=column("vertical_stiffness"),
             fast_friction=column("friction"),
             slow_friction=column("slow_friction"),
@@ -104,26 +104,29 @@ class Condensed:
     def stepper(self, time_step: float) -> Stepper:
         """An infinite time step gives statics."""
         if time_step not in self._steppers:
-            self._steppers[time_step] = self.stepper_with(2 / time_step, self.geometric)
+            self._steppers[time_step] = self.stepper_with(
+                2 / time_step, self.heavier * self.geometric
+            )
         return self._steppers[time_step]
 
     def stepper_with(self, rate: float, stiffness: np.ndarray) -> Stepper:
         """``stiffness`` adds to that of the frame and the sticking bearings."""
-        gain = 1 + self._damping.stiffness * rate
-        effective = gain * self.elastic + self._sticking + stiffness
-        effective += np.diag(rate * (rate + self._damping.mass) * self.frame.mass + self._spare)
+        gain = 1 + self.damping.stiffness * rate
+        sticking = self._upright + self.heavier * (self._sticking - self._upright)
+        effective = gain * self.elastic + sticking + stiffness
+        effective += np.diag(rate * (rate + self.damping.mass) * self.frame.mass + self.spare)
         inverse = linalg.cho_solve(linalg.cho_factor(effective), np.eye(self.size))
-        from_interface, from_dampers = self._interface @ inverse, self._strokes @ inverse
+        from_interface, from_dampers = self.interface @ inverse, self._strokes @ inverse
         from_hinges = self.springs.load @ inverse
         hinge_flexibility = gain * from_hinges @ self.springs.deformation
         hinge_flexibility += self.springs.flexibility
         return Stepper(
             rate=rate,
             gain=gain,
-            lag=self._damping.stiffness / gain,
+            lag=self.damping.stiffness / gain,
             inverse=np.ascontiguousarray(inverse),
             from_interface=from_interface,
-            interface_flexibility=from_interface @ self._interface.T,
+            interface_flexibility=from_interface @ self.interface.T,
             from_hinges=from_hinges,
             hinge_flexibility=hinge_flexibility,
             from_dampers=from_dampers,

@@ -2,13 +2,17 @@
 
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from seisrel_hpc.engines.native.analysis import STATUS, Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.gliding.glider import Glider
+from seisrel_hpc.engines.native.gliding.layout import can_glide
 from seisrel_hpc.engines.native.oscillators.lanes import Lanes, compile_kernels
 from seisrel_hpc.engines.native.pushover import pushover
+from seisrel_hpc.engines.native.settled import Settled
 from seisrel_hpc.engines.protocol import (
     Case,
     Outcome,
@@ -22,7 +26,7 @@ from seisrel_hpc.engines.protocol import (
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.model.oscillator import Oscillator
-from seisrel_hpc.model.structure import ALL, Member, Node, Section, Structure
+from seisrel_hpc.model.structure import ALL, RX, RY, RZ, Bearing, Node, Structure
 
 MOST_HINGE_DEFORMATIONS = 4000
 """Memory grows with the square of this count: 128 MB a matrix, and three to six matrices."""
@@ -31,16 +35,21 @@ STEPS_BETWEEN_DEADLINE_CHECKS = 4096
 
 
 class NativeEngine:
-    def __init__(self, timeout: float = 3600.0) -> None:
-        self.timeout = timeout
+    """Without ``shortcuts``, the plain time loop takes every step."""
+
+    def __init__(self, timeout: float = 3600.0, shortcuts: bool = True) -> None:
+        self.timeout, self.shortcuts = timeout, shortcuts
         self._latest: tuple[Structure, Condensed] | None = None
+        self._fast: tuple[Settled, Glider] | None = None
         self._lanes = Lanes((), 1.0)
 
     def prepare(self) -> None:
-        """Compile the kernels, or load them from the cache, by loading a cantilever."""
-        nodes = (Node((0, 0, 0), fixed=ALL), Node((0, 0, 1), mass=(1, 1, 1, 0, 0, 0)))
-        cantilever = Structure(nodes, (Member((0, 1), Section(1, 1, 1, 1)),))
-        Analysis(Condensed(cantilever), cantilever).apply_gravity()
+        """Compile the kernels, or load them from the cache, by analysing a block on a bearing."""
+        slider = Node((0, 0, 0), fixed=(RX, RY, RZ), mass=(1, 1, 1, 0, 0, 0), weight=1)
+        bearing = Bearing((0, 1), 1, 0.1, 1, 1, 1, 1)
+        block = Structure((Node((0, 0, 0), fixed=ALL), slider), bearings=(bearing,))
+        Analysis(Condensed(block), block).apply_gravity()
+        self._analyse(Case(block, np.zeros((2, 3)), 1.0))
         compile_kernels()
 
     def check(self, structure: Structure) -> None:
@@ -79,14 +88,29 @@ class NativeEngine:
     def _condensed(self, structure: Structure) -> Condensed:
         key = structure.with_friction(0.0)
         if self._latest is None or self._latest[0] != key:
-            self._latest = None  # Frees the old matrices before the new ones are built.
+            self._latest = self._fast = (
+                None  # Frees the old matrices before the new ones are built.
+            )
             self._latest = (key, Condensed(key))
         return self._latest[1]
 
+    def _loaded(self, case: Case) -> tuple[Analysis, Status]:
+        """Under gravity."""
+        nominal = self._condensed(case.structure)
+        analysis = Analysis(nominal.scaled(case.factors), case.structure)
+        if not (self.shortcuts and can_glide(case.structure, nominal)):
+            return analysis, STATUS[analysis.apply_gravity()]
+        self._fast = self._fast or (Settled(nominal), Glider(case.structure, nominal))
+        settled, glider = self._fast
+        analysis.use(glider, case.time_step)
+        if settled.applied(case.factors, analysis.state):
+            return analysis, Status.completed
+        return analysis, STATUS[analysis.apply_gravity()]
+
     def _analyse(self, case: Case) -> Outcome:
         start = time.perf_counter()
-        analysis = Analysis(self._condensed(case.structure).scaled(case.factors), case.structure)
-        status, done = STATUS[analysis.apply_gravity()], 0
+        analysis, status = self._loaded(case)
+        done = 0
         while status == Status.completed and done < len(case.ground) - 1:
             if time.perf_counter() - start > self.timeout:
                 status = Status.timed_out
@@ -96,4 +120,5 @@ class NativeEngine:
             status, done = STATUS[verdict], done + steps
         responses = reported(case.structure, analysis.responses())
         seconds = time.perf_counter() - start
-        return ended(status, done * case.time_step, responses, analysis.retries, seconds)
+        outcome = ended(status, done * case.time_step, responses, analysis.retries, seconds)
+        return replace(outcome, kernel_seconds=analysis.kernel_seconds)

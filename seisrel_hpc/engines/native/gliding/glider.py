@@ -1,0 +1,215 @@
+"""The fast loop's arrays for one structure, filled anew for each case."""
+
+import numpy as np
+
+from seisrel_hpc.engines.native.arrays import Bearings, State
+from seisrel_hpc.engines.native.bearings import TOLERANCE
+from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.gliding import arrays as a
+from seisrel_hpc.engines.native.gliding.arrays import Constants, Maps, Scratch, Shared
+from seisrel_hpc.engines.native.gliding.exchange import exchange
+from seisrel_hpc.engines.native.gliding.layout import Layout, whole
+from seisrel_hpc.engines.native.gliding.loop import glide
+from seisrel_hpc.engines.native.gliding.tiles import END
+from seisrel_hpc.engines.native.gliding.vectors import WIDTH, aligned
+from seisrel_hpc.engines.native.laws import LIMIT
+from seisrel_hpc.model.structure import SLIDE_LIMIT, Structure
+
+_NO_SPRINGS = np.zeros(0)
+
+
+class Glider:
+    """Serves one case at a time, whose ``State`` it shares with the plain loop."""
+
+    def __init__(self, structure: Structure, nominal: Condensed) -> None:
+        self.layout = layout = Layout(structure, nominal)
+        bearings = nominal.bearings(structure.bearings)
+        self.work, self.maps = _scratch(layout, nominal), _maps(layout)
+        _describe(layout, bearings, self.work)
+        self._table = aligned(layout.border.shape)
+        self._picks = _Picks(layout)
+        self._sticking = _sticking(layout, nominal, bearings)
+        self._filled_for: tuple[float, float] | None = None
+
+    def start(
+        self, condensed: Condensed, bearings: Bearings, state: State, time_step: float
+    ) -> bool:
+        """False if the frame has no stiffness at this time step without its bearings."""
+        layout, work, rate = self.layout, self.work, 2 / time_step
+        damping, heavier = condensed.damping, condensed.heavier
+        gain = 1 + damping.stiffness * rate
+        self._constants = Constants(
+            rate=rate,
+            gain=gain,
+            lag=damping.stiffness / gain,
+            mass_damping=float(damping.mass),
+            heavier=heavier,
+            collapse_drift=condensed.frame.collapse_drift,
+            slide_limit=SLIDE_LIMIT,
+            tolerance=TOLERANCE,
+            coupled=layout.coupled,
+        )
+        if self._filled_for != (time_step, heavier):
+            self._filled_for = (time_step, heavier) if self._fill(bearings) else None
+        laws = (bearings.stiffness, bearings.fast_friction, bearings.slow_friction)
+        work.lanes.put(self._picks.laws, laws)
+        work.lanes[:, a.PEAK :] = work.peak_sway[:, :3] = work.peak_acceleration[:] = 0.0
+        work.frame[:, a.WATCHED_GUESS :] = work.forces[:] = work.before[:] = work.change[:] = 0.0
+        work.step[:] = 0.0
+        self._shared = _shared(layout, condensed, state, self._sticking)
+        return self._filled_for is not None
+
+    def glide(self, ground: np.ndarray) -> tuple[int, bool]:
+        return glide(self._constants, self.maps, self.work, self._shared, ground)
+
+    def _fill(self, bearings: Bearings) -> bool:
+        """All that depends on the time step and on the ratio of mass to stiffness."""
+        layout, maps, table, picks = self.layout, self.maps, self._table, self._picks
+        rate, gain, _, mass_damping, heavier = self._constants[:5]
+        size, lanes = layout.size, self.work.lanes
+        self.work.frame[:, a.MASS] = mass = heavier * layout.mass.reshape(-1, WIDTH)
+        maps.applied.values[:] = layout.applied[0] + heavier * layout.applied[1]
+        maps.geometric.values[:] = heavier * layout.geometric_values
+        table[:] = layout.border
+        table[:size, :size] += gain * layout.elastic + heavier * layout.geometric
+        table.ravel()[picks.diagonal] += rate * (rate + mass_damping) * mass.ravel()
+        if not exchange(table, 0, picks.unknowns, _NO_SPRINGS) > 0:
+            return False
+        weights = -table.take(picks.weights)
+        maps.inverse.values[:], maps.correction.values[:] = map(table.take, picks.frame)
+        exchange(table, size, picks.interface, bearings.vertical_stiffness)
+        maps.mixed[:] = table.take(picks.mixed)
+        free = layout.slides
+        maps.slides[:free, :free] = -table[size : size + free, size : size + free]
+        maps.slides[3] = weights[:3]
+        lanes[:, a.VERTICAL_WEIGHT : a.SHAPE] = weights[WIDTH:].reshape(-1, a.KINDS, WIDTH)
+        lanes[:, a.HELD : a.SLIDE] = -table.take(picks.held)
+        own = -lanes[:, a.VERTICAL_STIFFNESS] * table.take(picks.own)
+        lanes[:, a.OWN], lanes[:, a.LIFTED_GAIN] = own, 1 / np.maximum(1 - own, 1e-3)
+        return True
+
+
+class _Picks:
+    """Flat indices: ``laws`` into the bearings' rows, and the rest into the table. Also pivots."""
+
+    def __init__(self, layout: Layout) -> None:
+        size, side = layout.size, layout.size + layout.force_size
+        table = np.arange(side * side).reshape(side, side)
+        corner, forces = table[size:, size:], layout.force_places
+        self.diagonal, self.weights = np.diag(table)[:size], np.diag(corner)
+        self.frame = (
+            layout.inverse_pattern.picked(table),
+            layout.correction_pattern.picked(table[size + forces]),
+        )
+        self.unknowns = np.arange(size)
+        self.interface = size + np.roll(forces[: layout.slides + layout.count], -layout.slides)
+        grouped = np.arange(WIDTH, layout.force_size).reshape(-1, a.KINDS, WIDTH)
+        self.own = np.diag(corner)[grouped[:, a.VERTICAL]]
+        self.held = corner[grouped[:, :, None], np.arange(3)[:, None]].reshape(
+            -1, 3 * a.KINDS, WIDTH
+        )
+        outputs = np.roll(grouped, 1, axis=1)
+        outputs[:, 0] = np.arange(WIDTH)
+        self.mixed = corner[forces[:, None, None], outputs[:, None]]
+        group, lane = np.divmod(np.arange(layout.count), WIDTH)
+        self.laws = (group * a.LANE_ROWS + np.c_[[a.STIFFNESS, a.FAST, a.SLOW]]) * WIDTH + lane
+
+
+def _maps(layout: Layout) -> Maps:
+    return Maps(
+        applied=layout.applied_pattern.blank(),
+        inverse=layout.inverse_pattern.blank(),
+        geometric=layout.geometric_pattern.blank(),
+        interface=layout.interface_tiles,
+        correction=layout.correction_pattern.blank(np.float32),
+        deformation=layout.deformation,
+        first=layout.first,
+        rounding=layout.rounding,
+        sway=layout.sway,
+        floors=layout.floors,
+        mixed=aligned((layout.groups, len(layout.force_places), 4, WIDTH), np.float32),
+        mixed_inputs=np.r_[layout.force_places, END].astype(np.int32),
+        slides=np.eye(4, 3, dtype=np.float32),
+    )
+
+
+def _scratch(layout: Layout, condensed: Condensed) -> Scratch:
+    frame_size, gauges = layout.size * a.FRAME_ROWS, len(condensed.frame.storey)
+    pool = aligned((frame_size + layout.force_size + WIDTH,))
+    forces, before, change, step = aligned((4, layout.force_size // WIDTH, WIDTH), np.float32)
+    work = Scratch(
+        pool=pool,
+        frame=pool[:frame_size].reshape(-1, a.FRAME_ROWS, WIDTH),
+        applied=pool[frame_size:-WIDTH],
+        ground=pool[-WIDTH:],
+        lanes=aligned((layout.groups, a.LANE_ROWS, WIDTH), np.float32),
+        forces=forces,
+        before=before,
+        change=change,
+        step=step,
+        exact=aligned((layout.groups, 3, WIDTH)),
+        peak_sway=aligned((whole(gauges) // WIDTH, 4, WIDTH)),
+        peak_acceleration=aligned((whole(len(condensed.floors)),)),
+        bounds=aligned((len(layout.reach), a.BOUND_ROWS, WIDTH), np.float32),
+        strained=aligned((layout.size,), np.float32),
+        deformation=aligned((len(layout.deformation.starts) + 1, WIDTH), np.float32),
+    )
+    drifts = np.arange(whole(gauges)).reshape(-1, WIDTH) < gauges - 1  # The last is the roof's.
+    work.peak_sway[:, 3] = np.where(drifts, condensed.frame.collapse_drift, np.inf)
+    work.frame[:, a.CEILING], work.bounds[:, a.REACH] = (
+        layout.ceiling.reshape(-1, WIDTH),
+        layout.reach,
+    )
+    work.bounds[:, a.ARM :] = layout.arms
+    return work
+
+
+def _describe(layout: Layout, bearings: Bearings, work: Scratch) -> None:
+    """A spare lane is a bearing of unit radius and no stiffness."""
+    radius = layout.lanes(bearings.radius)
+    radius[radius == 0] = 1.0
+    work.exact[:, 2], work.lanes[:, a.RADIUS], work.lanes[:, a.CURVATURE] = (
+        radius,
+        radius,
+        1 / radius,
+    )
+    work.lanes[:, a.VERTICAL_STIFFNESS] = layout.lanes(bearings.vertical_stiffness)
+    work.lanes[:, a.RATE] = layout.lanes(bearings.rate)
+    for axis in range(2):
+        work.lanes[:, a.SHAPE + 3 * axis :][:, : layout.slides] = layout.lanes(
+            layout.shapes[:, axis]
+        )
+
+
+def _sticking(layout: Layout, condensed: Condensed, bearings: Bearings) -> np.ndarray:
+    free, upright = layout.slides, slice(layout.slides, layout.slides + layout.count)
+    shapes, sticking = layout.shapes.reshape(-1, free), np.zeros_like(condensed.interface)
+    sticking[:free] = shapes.T * bearings.stiffness.repeat(2) @ shapes @ condensed.interface[:free]
+    sticking[upright] = bearings.vertical_stiffness[:, None] * condensed.interface[upright]
+    return sticking
+
+
+def _shared(layout: Layout, condensed: Condensed, state: State, sticking: np.ndarray) -> Shared:
+    return Shared(
+        displacement=state.displacement,
+        velocity=state.velocity,
+        acceleration=state.acceleration,
+        load=state.load,
+        places=layout.places,
+        excess=state.excess,
+        sticking=sticking,
+        force_places=layout.force_places,
+        slip=state.slip,
+        peak_sway=state.peak_sway,
+        storey=condensed.frame.storey,
+        peak_acceleration=state.peak_acceleration,
+        peak_bearing=state.peak_bearing,
+        plastic=state.plastic,
+        memory=state.memory,
+        limit=LIMIT,
+        hinge_offset=state.hinge_offset,
+        first=condensed.springs.first,
+        arm=condensed.springs.arm,
+        stiffness=condensed.springs.stiffness,
+        order=layout.order,
+    )

@@ -1,0 +1,82 @@
+"""Sparse maps that give eight outputs at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisrel_hpc.compiled import step
+from seisrel_hpc.engines.native.gliding.vectors import WIDTH, Vector, aligned, item, load, zero
+
+END = -1
+"""Ends a tile's inputs. Given a count instead, LLVM unrolls these short loops, at a loss."""
+
+CHAINS = 4
+
+
+class Tiles(NamedTuple):
+    """A tile is the sum of its rows, each times one number of a source array."""
+
+    starts: np.ndarray
+    """For each tile, its first row and its first input."""
+    inputs: np.ndarray
+    """The flat indices of those numbers."""
+    values: np.ndarray
+    """(rows, 8)."""
+
+
+class Pattern:
+    """Where an (inputs, outputs) matrix may be other than zero. ``places`` are its inputs'.
+
+    Each tile has a multiple of ``chains`` rows. That takes as many inputs, zero or not.
+    """
+
+    def __init__(self, nonzero: np.ndarray, places: np.ndarray, chains: int = 1) -> None:
+        count = nonzero.shape[1] // WIDTH
+        used = nonzero.reshape(len(nonzero), count, WIDTH).any(axis=2).T
+        spare = -used.sum(axis=1, keepdims=True) % chains
+        used |= np.cumsum(~used, axis=1) <= spare
+        self._tile, self._input = np.nonzero(used)
+        firsts = np.searchsorted(self._tile, np.arange(count + 1))
+        self._starts = np.c_[firsts, firsts + np.arange(count + 1)].astype(np.uint32)
+        self._inputs = np.insert(places[self._input], firsts[1:], END).astype(np.int32)
+
+    def picked(self, matrix: np.ndarray) -> np.ndarray:
+        """(rows, 8)."""
+        return matrix[self._input[:, None], self._tile[:, None] * WIDTH + np.arange(WIDTH)]
+
+    def blank(self, dtype: type = np.float64) -> Tiles:
+        return Tiles(self._starts, self._inputs, aligned((len(self._input), WIDTH), dtype))
+
+
+def tiled(
+    matrix: np.ndarray, places: np.ndarray, chains: int = 1, dtype: type = np.float64
+) -> Tiles:
+    pattern = Pattern(matrix != 0, places, chains)
+    tiles = pattern.blank(dtype)
+    tiles.values[:] = pattern.picked(matrix)
+    return tiles
+
+
+@step
+def product(tiles: Tiles, tile: int, source: np.ndarray) -> Vector:
+    """For a tile of a few rows."""
+    out = zero(source)
+    row, at = np.int64(item(tiles.starts, 2 * tile)), np.int64(item(tiles.starts, 2 * tile + 1))
+    while item(tiles.inputs, at) != END:
+        out += load(tiles.values, row) * item(source, item(tiles.inputs, at))
+        row, at = row + 1, at + 1
+    return out
+
+
+@step
+def long_product(tiles: Tiles, tile: int, source: np.ndarray) -> Vector:
+    """In CHAINS sums, which need not wait for each other."""
+    a = b = c = d = zero(source)
+    row, at = np.int64(item(tiles.starts, 2 * tile)), np.int64(item(tiles.starts, 2 * tile + 1))
+    while item(tiles.inputs, at) != END:
+        a += load(tiles.values, row) * item(source, item(tiles.inputs, at))
+        b += load(tiles.values, row + 1) * item(source, item(tiles.inputs, at + 1))
+        c += load(tiles.values, row + 2) * item(source, item(tiles.inputs, at + 2))
+        d += load(tiles.values, row + 3) * item(source, item(tiles.inputs, at + 3))
+        row, at = row + CHAINS, at + CHAINS
+    return (a + b) + (c + d)
