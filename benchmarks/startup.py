@@ -1,6 +1,7 @@
 """Seconds to answer --help, and from starting a run to its first stored case, on warm caches."""
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -42,6 +43,7 @@ def main() -> int:
     parser.add_argument("--records", help="also time the paper's job on this folder of records")
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Bytecode is one of the caches.
     study.print_machine()
     study.print_header("Figure", "Median", "Target", "")
     seconds = median(helping() for _ in range(9))

@@ -1,5 +1,6 @@
 """The ``seisrel`` command: arguments and terminal output. Private, but for the command itself."""
 
+import gc
 import importlib
 import io
 import os
@@ -19,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     # Every matrix here is small, and idle BLAS threads spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # The imports make many objects and no garbage.
     stop_on_signals()
     # A command's module is loaded only now, which keeps --help quick.
     module, function = options.handler.split(".")
