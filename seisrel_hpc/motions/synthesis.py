@@ -54,7 +54,8 @@ class Synthesiser:
         self._amplitudes = np.array(
             [spectrum.amplitudes(knots + np.log(f)) for f in (1.0, VERTICAL_FREQUENCY)], np.float32
         )
-        self.samples = 1 + len(centre) + round(TAIL / DT)
+        self.shaking = 1 + len(centre)
+        self.samples = self.shaking + round(TAIL / DT)
 
     def fill(self, motion: np.ndarray, random: np.random.Generator, swing: np.ndarray) -> float:
         """Write a motion into (samples, 3), at steps of DT. Returns its Sa, the geometric mean.

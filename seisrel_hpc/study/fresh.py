@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from seisrel_hpc.motions.sabetta_pugliese_1996 import DT, TAIL, drawn_scenario
 from seisrel_hpc.motions.traces import Recording, Trace
 
 KEPT_BYTES = 2e8
@@ -39,7 +40,10 @@ class Drawn:
 
 @dataclass(frozen=True)
 class Simulated:
-    """New phases on the scenario of one of the simulated library's motions."""
+    """New phases on the scenario of one of the simulated library's motions.
+
+    The quiet seconds in which the library's filter settles count for Sa, and are not analysed.
+    """
 
     seed: int
     periods: tuple[float, ...]
@@ -52,6 +56,9 @@ class Simulated:
         """Compile the kernels, or load them."""
         self.motion(dict.fromkeys(("record", "sample", "design", "target_sa"), np.int64(0)))
 
+    def steps(self, recording: Recording) -> int:
+        return recording.steps(self.time_step, self.free_vibration - TAIL)
+
     def motion(self, case: dict[str, np.generic]) -> tuple[np.ndarray, float]:
         """(steps + 1, 3), and the factor that brings its own Sa to the target."""
         random = np.random.default_rng([self.seed, _PHASES, int(case["sample"])])
@@ -60,8 +67,7 @@ class Simulated:
 
     @cached_property
     def _generate(self) -> Callable[[int, int, np.random.Generator], tuple[np.ndarray, float]]:
-        """The imports are late, so that only a process that makes motions loads Numba."""
-        from seisrel_hpc.motions.sabetta_pugliese_1996 import DT, drawn_scenario
+        """The import is late, so that only a process that makes motions loads Numba."""
         from seisrel_hpc.motions.synthesis import Synthesiser, oscillator
 
         swings = [oscillator(period, self.damping) for period in self.periods]
@@ -74,17 +80,18 @@ class Simulated:
         @lru_cache(int(KEPT_BYTES / 3e5))
         def scenario(record: int) -> tuple[Synthesiser, int]:
             own = Synthesiser(drawn_scenario(record, self.seed)[0])
-            return own, recording(np.empty((own.samples, 3))).steps(DT, self.free_vibration)
+            return own, recording(np.empty((own.shaking, 3))).steps(DT, self.free_vibration)
 
         def generate(
             record: int, design: int, random: np.random.Generator
         ) -> tuple[np.ndarray, float]:
             own, count = scenario(record)
-            motion = np.zeros((count + 1, 3))
+            motion = np.empty((max(count + 1, own.samples), 3))
             sa = own.fill(motion[: own.samples], random, swings[design])
             if self.time_step != DT:
-                motion = recording(motion[: own.samples]).sampled(*steps)
-            return motion, sa
+                return recording(motion[: own.shaking]).sampled(*steps), sa
+            motion[own.shaking : count + 1] = 0.0
+            return motion[: count + 1], sa
 
         return generate
 

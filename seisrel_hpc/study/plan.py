@@ -139,7 +139,10 @@ class Plan:
         """For each case."""
         lengths = np.zeros(max(self.recordings) + 1, int)
         for index, recording in self.recordings.items():
-            lengths[index] = recording.steps(self.time_step, self.free_vibration)
+            if isinstance(self.fresh, Simulated):
+                lengths[index] = self.fresh.steps(recording)
+            else:
+                lengths[index] = recording.steps(self.time_step, self.free_vibration)
         return lengths[self.columns["record"]]
 
 
