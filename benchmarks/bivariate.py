@@ -5,7 +5,7 @@ compared with the hinges on whole records, as the study runs them. Fibres are sl
 fewer cases, cut to their strong shaking (0.1% to 95% of the Arias intensity), and only those that
 are then short. The hinges run these too, which gives the speed where the native engine is slowest.
 
-The time step is twice the study's, to halve the wait; that lowers the native engine's lead.
+The time step is twice the study's, to shorten the wait.
 Times include building the model, and leave out starting Python and compiling. Each worker has a
 core, and runs every model of a case in turn. Exits with 1 if a target is missed.
 """

@@ -9,7 +9,7 @@ from scipy.special import bdtr, ndtr
 
 from seisrel_hpc.risk.biaxial_capacity import BiaxialCapacity
 from seisrel_hpc.risk.bilinear import Bilinear
-from seisrel_hpc.risk.xu_gardoni_2016 import Demand
+from seisrel_hpc.risk.xu_gardoni_2016 import Demand, combined
 
 Surface = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From Sax and Say, each (points,), to probabilities (rows, points). Row 0 is the estimate."""
@@ -21,10 +21,12 @@ _FLAT = 1e-4
 def fragility(
     demand: Demand, capacity: BiaxialCapacity, sa_x: np.ndarray, sa_y: np.ndarray
 ) -> np.ndarray:
-    """P(demand ≥ capacity), the capacity being that in the direction of the median drifts."""
-    log_median, sigma, direction = demand.predicted(sa_x, sa_y)
-    margin = log_median - capacity.log_median(direction)
-    return ndtr(margin / np.hypot(sigma, capacity.dispersion))
+    """P(demand ≥ capacity), the capacity being that in the direction of the median drifts.
+
+    σ is that of Eq. 5 alone, which is fitted to the drifts themselves and so has all the scatter.
+    """
+    log_srss, direction = combined(demand.along_x, demand.along_y, sa_x, sa_y)
+    return _exceedance(demand.total, log_srss, capacity.log_median(direction), capacity.dispersion)
 
 
 def plane_fragility(
@@ -32,8 +34,18 @@ def plane_fragility(
 ) -> np.ndarray:
     """That of a 2D model along x, which knows nothing of ``sa_y``."""
     x = np.log(np.maximum(sa_x, 1e-30))
-    margin = demand.mean(x) - np.log(capacity.along_x)[:, None]
-    return ndtr(margin / np.hypot(demand.sigma(x), capacity.dispersion))
+    return _exceedance(demand, x, np.log(capacity.along_x)[:, None], capacity.dispersion)
+
+
+def _exceedance(
+    demand: Bilinear, x: np.ndarray, log_capacity: np.ndarray, dispersion: float
+) -> np.ndarray:
+    """The jump in σ at the break could make it fall there, so it keeps what it had reached."""
+    own, before = (
+        (demand.mean(at) - log_capacity) / np.hypot(demand.sigma(at), dispersion)
+        for at in (x, np.minimum(x, demand.knee[:, None]))
+    )
+    return ndtr(np.maximum(own, before))
 
 
 @dataclass(frozen=True)

@@ -132,19 +132,11 @@ class Demand:
         x, y, total = (model.rows(which) for model in (self.along_x, self.along_y, self.total))
         return replace(self, along_x=x, along_y=y, total=total)
 
-    def predicted(self, sa_x: np.ndarray, sa_y: np.ndarray) -> tuple[np.ndarray, ...]:
-        """ln of the median drift, its σ and its direction, each (rows, points). Sa may be zero.
-
-        σ is that of Eq. 5 alone, which is fitted to the drifts themselves and so has all scatter.
-        """
-        log_srss, direction = combined(self.along_x, self.along_y, sa_x, sa_y)
-        return self.total.mean(log_srss), self.total.sigma(log_srss), direction
-
 
 def combined(
     along_x: Bilinear, along_y: Bilinear, sa_x: np.ndarray, sa_y: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """ln of the SRSS of the two median drifts, and their direction in plan."""
+    """ln of the SRSS of the two median drifts, and their direction in plan. Sa may be 0."""
     x = np.exp(along_x.mean(np.log(np.maximum(sa_x, _NO_SHAKING))))
     y = np.exp(along_y.mean(np.log(np.maximum(sa_y, _NO_SHAKING))))
     return np.log(np.hypot(x, y)), np.arctan2(y, x)

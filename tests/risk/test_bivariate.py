@@ -210,6 +210,12 @@ def test_with_one_component_at_zero_the_surface_is_the_plane_curve():
     assert surface.Ray(plane, (1, 0)).probability(np.array([median]))[0] == approx([0.5])
 
 
+def test_the_jump_in_dispersion_at_the_break_never_lowers_the_fragility():
+    """The median is well past this capacity at the break, where σ rises from 0.2 to 0.35."""
+    sa, low = np.geomspace(0.05, 2, 400), BiaxialCapacity.round(0.005, 1)
+    assert (np.diff(surface.plane_fragility(TRUTH.along_x, low, sa, sa)) >= 0).all()
+
+
 def test_bounds_on_a_count_are_binomial_and_widen_with_the_surfaces_error():
     assert surface.count_bounds(np.full(5, 0.3), 40, 0.9) == stats.binom.interval(0.9, 40, 0.3)
     low, high = surface.count_bounds(np.linspace(0.1, 0.5, 50), 40, 0.9)

@@ -44,15 +44,26 @@ def cautions(subjects: list[Subject], tables: dict[str, list[Row]]) -> list[str]
     for text, doubted in _DOUBTS.items():
         if rows := list(filter(doubted, tables["bivariate_fragility"])):
             warnings.append(text.format(listed(place(r["level"], r["design"]) for r in rows)))
-    if subjects:
-        counts = [row for row in tables["bivariate_check"] if row["informative"]]
-        missed = [row for row in counts if not row["agrees"]]
-        if len(missed) > (1 - subjects[0].confidence) * len(counts):
-            under = sum(row["exceeding"] > row["most_expected"] for row in missed)
-            levels = listed(place(row["level"], row["design"]) for row in missed)
-            warnings.append(
-                f"{len(missed)} of {len(counts)} counts of fresh cases lie outside the surfaces' "
-                f"{subjects[0].confidence:.0%} bounds, for {levels}. The surface is too low at "
-                f"{under} of those points, and too high at {len(missed) - under}."
-            )
+    missed = {
+        place(level.name, subject.name): rows
+        for subject in subjects
+        for level in subject.levels
+        if (rows := _missed(subject, level.name, tables["bivariate_check"]))
+    }
+    if rows := [row for own in missed.values() for row in own]:
+        under = sum(row["exceeding"] > row["most_expected"] for row in rows)
+        warnings.append(
+            f"Many counts of fresh cases lie outside the {subjects[0].confidence:.0%} bounds for "
+            f"{listed(missed)}. The surface is too low at {under} of those points, and too high at "
+            f"{len(rows) - under}."
+        )
     return warnings
+
+
+def _missed(subject: Subject, level: str, counts: list[Row]) -> list[Row]:
+    """The points out of bounds, if they are over twice as many as chance would have."""
+    own = [
+        r for r in counts if (r["design"], r["level"]) == (subject.name, level) and r["informative"]
+    ]
+    missed = [row for row in own if not row["agrees"]]
+    return missed if len(missed) > min(2 * (1 - subject.confidence), 0.75) * len(own) else []
