@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
-FEWEST_EXCEEDING = 10
-"""Of that plain sample. With fewer, a weighted sample's variance is itself too uncertain."""
+FEWEST_EXCEEDING, LARGEST_COV = 10, 0.5
+"""With fewer cases, or a few of great weight, the variance is itself too uncertain to quote."""
 
 _MOST_CANDIDATES = 4000
 
@@ -74,7 +74,8 @@ class Count:
         return self._of_largest(self._allowed(probability))
 
     def resolves(self, probability: float) -> bool:
-        return bool(self.at(probability).cov <= FEWEST_EXCEEDING**-0.5)
+        enough = self._allowed(probability) >= FEWEST_EXCEEDING
+        return bool(enough and self.at(probability).cov <= LARGEST_COV)
 
     def interval(self, probability: float, confidence: float) -> tuple[float, float]:
         """Of the quantile: the first and the last value at which the band holds the probability."""

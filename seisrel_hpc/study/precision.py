@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Status
-from seisrel_hpc.risk.counting import FEWEST_EXCEEDING
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.columns import Columns
 from seisrel_hpc.study.counted import count_of, read_samples
@@ -52,8 +51,10 @@ def is_precise(job: Job, store: Store, on: dict[str, Any]) -> bool:
 def worst_cov(job: Job, samples: list[Columns]) -> float:
     """Over the designs; infinite until each has cases enough beyond its plan radius."""
     probability, counts = job.reliability.isolator_probability, map(count_of, samples)
-    worst = max(float(count.at(probability).cov) if count else inf for count in counts)
-    return worst if worst <= FEWEST_EXCEEDING**-0.5 else inf
+    return max(
+        float(count.at(probability).cov) if count and count.resolves(probability) else inf
+        for count in counts
+    )
 
 
 def _designs(job: Job) -> int:

@@ -45,7 +45,7 @@ Rarity = Annotated[float, number("a probability", 1e-6, 0.1)]
 class Tail(Table):
     """A weighted sample of fresh motions, beside a job's own cases."""
 
-    samples: Annotated[int, whole(0, MOST_CASES)] = 1024
+    samples: Annotated[int, whole(0, MOST_CASES)] = 512
     importance: Rarity = 1e-3
 
 
