@@ -39,6 +39,8 @@ def main() -> int:
     native.prepare()
     groups = [np.flatnonzero(plan.grounds == plan.grounds[row]).tolist() for row in rows]
     lanes = [Lanes(engine, plan, together=True) for engine in (native, OpenSeesEngine())]
+    for each in lanes:  # Starts OpenSees's child, as a run does once.
+        each.outcome(int(np.argmin(plan.steps())))
     # The engines take turns, so that a busy machine slows both alike.
     runs = np.array([[[_figures(each.outcome(r)) for r in rs] for each in lanes] for rs in groups])
     (ours, theirs), fell, seconds = runs.transpose(3, 1, 0, 2)

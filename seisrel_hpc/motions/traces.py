@@ -75,6 +75,10 @@ class Recording:
         times = np.arange(self.steps(time_step, free_vibration) + 1) * time_step
         ground = np.zeros((len(times), axes))
         for column, trace in enumerate(self.traces[:axes]):
+            if trace.dt == time_step:
+                samples = trace.acceleration[1 : len(times)]
+                ground[1 : len(samples) + 1, column] = samples
+                continue
             padded = np.r_[trace.acceleration, 0.0]
             ground[1:, column] = np.interp(times[1:], np.arange(len(padded)) * trace.dt, padded)
         return ground

@@ -26,13 +26,11 @@ WIDTH = 272
 VECTOR = 8
 """Lanes are padded to a multiple of this, since a remainder would run one lane at a time."""
 
-CONSTANTS, ROWS = 8, 15
+CONSTANTS, ROWS = 8, 14
 KEPT, SPRING, YIELD, HARD_AT_0, HARD_SLOPE, SOFT_AT_0, SOFT_SLOPE, RESIDUAL = range(
     0, CONSTANTS * WIDTH, WIDTH
 )
-INCREMENT, PLACE, FORCE, ORIGIN, HIGHEST, LOWEST, TARGET = range(
-    CONSTANTS * WIDTH, ROWS * WIDTH, WIDTH
-)
+INCREMENT, PLACE, FORCE, ORIGIN, HIGHEST, LOWEST = range(CONSTANTS * WIDTH, ROWS * WIDTH, WIDTH)
 
 ELASTIC_STEPS = 4
 """Taken while a lane is in registers. The ground is padded in front to a multiple of this."""
@@ -51,6 +49,12 @@ def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [kind], form), values)
 
     return a(a, a, a), generate
+
+
+@step
+def _bits(a: float) -> np.int32:
+    """As an integer, whose sign is the number's. A blend reads that with no comparison."""
+    return np.float32(a).view(np.int32)
 
 
 @step
@@ -80,28 +84,27 @@ def shake_elastic(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
 
 @exact_kernel
 def shake(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
-    """Leaves each lane's extremes in HIGHEST and LOWEST.
+    """Leaves each lane's extremes in HIGHEST and LOWEST, which start at its yield points.
 
     The spring's force is the elastic trial, cut off by the line from ORIGIN, where the force last
-    changed sign, to the backbone at TARGET, the farthest point on the force's side. Two short loops
-    overlap better in the processor than one long one.
+    changed sign, to the backbone at the extreme on the force's side. That line's slope is the one
+    division, which the processor overlaps with the rest.
     """
+    for i in range(lanes):
+        rows[HIGHEST + i], rows[LOWEST + i] = rows[YIELD + i], -rows[YIELD + i]
     for shaking in ground:
         for i in range(lanes):
             increment, force, origin = rows[INCREMENT + i], rows[FORCE + i], rows[ORIGIN + i]
             increment = _fused(rows[SPRING + i], force, _fused(rows[KEPT + i], increment, -shaking))
             place, trial = rows[PLACE + i] + increment, force + increment
             highest, lowest = _larger(rows[HIGHEST + i], place), _smaller(rows[LOWEST + i], place)
-            origin = place - trial if trial * force <= _ZERO else origin
-            rows[INCREMENT + i], rows[PLACE + i], rows[FORCE + i] = increment, place, trial
+            origin = place - trial if np.int32(_bits(trial) ^ _bits(force)) < 0 else origin
+            rows[INCREMENT + i], rows[PLACE + i] = increment, place
             rows[HIGHEST + i], rows[LOWEST + i] = highest + _ZERO, lowest + _ZERO
             rows[ORIGIN + i] = origin + _ZERO
-            rows[TARGET + i] = highest if trial > _ZERO else -lowest
-        for i in range(lanes):
-            trial, origin = rows[FORCE + i], rows[ORIGIN + i]
-            target = _larger(rows[TARGET + i], rows[YIELD + i])
-            hard = _fused(rows[HARD_SLOPE + i], target, rows[HARD_AT_0 + i])
-            soft = _fused(rows[SOFT_SLOPE + i], target, rows[SOFT_AT_0 + i])
+            target = lowest if _bits(trial) < 0 else highest
+            hard = _fused(rows[HARD_SLOPE + i], abs(target), rows[HARD_AT_0 + i])
+            soft = _fused(rows[SOFT_SLOPE + i], abs(target), rows[SOFT_AT_0 + i])
             strength = _smaller(hard, _larger(soft, rows[RESIDUAL + i]))
-            share = (rows[PLACE + i] - origin) / (copysign(target, trial) - origin)
+            share = (place - origin) / (target - origin)
             rows[FORCE + i] = copysign(_smaller(strength * share, abs(trial)), trial)
