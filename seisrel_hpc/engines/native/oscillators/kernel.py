@@ -14,6 +14,7 @@ they do not overlap.
 from math import copysign
 from typing import Any
 
+import numba
 import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
@@ -26,17 +27,24 @@ WIDTH = 272
 VECTOR = 8
 """Lanes are padded to a multiple of this, since a remainder would run one lane at a time."""
 
-CONSTANTS, ROWS = 8, 14
+CONSTANTS, GIVEN, ROWS = 8, 11, 17
+"""The first rows describe a lane, and the next say where it leaves the elastic pass."""
+
 KEPT, SPRING, YIELD, HARD_AT_0, HARD_SLOPE, SOFT_AT_0, SOFT_SLOPE, RESIDUAL = range(
     0, CONSTANTS * WIDTH, WIDTH
 )
-INCREMENT, PLACE, FORCE, ORIGIN, HIGHEST, LOWEST = range(CONSTANTS * WIDTH, ROWS * WIDTH, WIDTH)
+START, START_INCREMENT, START_PLACE, INCREMENT, PLACE, FORCE, ORIGIN, HIGHEST, LOWEST = range(
+    CONSTANTS * WIDTH, ROWS * WIDTH, WIDTH
+)
 
-ELASTIC_STEPS = 4
-"""Taken while a lane is in registers. The ground is padded in front to a multiple of this."""
+SPAN = 256
+"""Steps between a lane's chances to leave the elastic pass. The ground is padded to whole spans."""
 
 _ZERO = np.float32(0)
 """Added to a value that may be unchanged, lest its store become a masked one, which is slow."""
+
+_inlined = numba.njit(inline="always")
+"""Unlike a ``step``, it rounds by its caller's rules."""
 
 
 @intrinsic
@@ -69,12 +77,40 @@ def _smaller(a: float, b: float) -> float:
 
 @exact_kernel
 def shake_elastic(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
-    """Leaves in HIGHEST each lane's peak as if it never yielded."""
-    for first in range(0, len(ground), ELASTIC_STEPS):
+    """Leaves in HIGHEST each lane's peak as if it never yielded.
+
+    START is the last span that it entered without having yielded, and its state then is beside it.
+    """
+    for span in range(len(ground) // SPAN):
+        for i in range(lanes):
+            if rows[HIGHEST + i] <= rows[YIELD + i]:
+                rows[START + i] = span
+                rows[START_INCREMENT + i] = rows[INCREMENT + i]
+                rows[START_PLACE + i] = rows[PLACE + i]
+        _elastic_steps(rows, lanes, ground[span * SPAN : (span + 1) * SPAN])
+
+
+@exact_kernel
+def shake(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
+    """Leaves each lane's extremes in HIGHEST and LOWEST. The lanes must be in order of START."""
+    joined = 0
+    for span in range(len(ground) // SPAN):
+        while joined < lanes and rows[START + joined] <= span:
+            i, joined = joined, joined + 1
+            rows[INCREMENT + i], rows[ORIGIN + i] = rows[START_INCREMENT + i], 0
+            rows[PLACE + i] = rows[FORCE + i] = rows[START_PLACE + i]
+            rows[HIGHEST + i], rows[LOWEST + i] = rows[YIELD + i], -rows[YIELD + i]
+        _yielding_steps(rows, joined + -joined % VECTOR, ground[span * SPAN : (span + 1) * SPAN])
+
+
+@_inlined
+def _elastic_steps(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
+    """Four at a time, while a lane is in registers."""
+    for first in range(0, SPAN, 4):
         shakes = (ground[first], ground[first + 1], ground[first + 2], ground[first + 3])
         for i in range(lanes):
             increment, place, peak = rows[INCREMENT + i], rows[PLACE + i], rows[HIGHEST + i]
-            for k in range(ELASTIC_STEPS):
+            for k in range(4):
                 increment = _fused(rows[KEPT + i], increment, -shakes[k])
                 increment = _fused(rows[SPRING + i], place, increment)
                 place += increment
@@ -82,16 +118,13 @@ def shake_elastic(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
             rows[INCREMENT + i], rows[PLACE + i], rows[HIGHEST + i] = increment, place, peak
 
 
-@exact_kernel
-def shake(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
-    """Leaves each lane's extremes in HIGHEST and LOWEST, which start at its yield points.
+@_inlined
+def _yielding_steps(rows: np.ndarray, lanes: int, ground: np.ndarray) -> None:
+    """The force is the elastic trial, cut off by a line from ORIGIN, where it last changed sign.
 
-    The spring's force is the elastic trial, cut off by the line from ORIGIN, where the force last
-    changed sign, to the backbone at the extreme on the force's side. That line's slope is the one
+    The line ends on the backbone, at the extreme on the force's side. Its slope is the one
     division, which the processor overlaps with the rest.
     """
-    for i in range(lanes):
-        rows[HIGHEST + i], rows[LOWEST + i] = rows[YIELD + i], -rows[YIELD + i]
     for shaking in ground:
         for i in range(lanes):
             increment, force, origin = rows[INCREMENT + i], rows[FORCE + i], rows[ORIGIN + i]

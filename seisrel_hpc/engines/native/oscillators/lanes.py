@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from seisrel_hpc.engines.native.oscillators import kernel
-from seisrel_hpc.engines.native.oscillators.kernel import CONSTANTS, ROWS, VECTOR, WIDTH
+from seisrel_hpc.engines.native.oscillators.kernel import GIVEN, ROWS, VECTOR, WIDTH
 from seisrel_hpc.model.oscillator import Oscillator
 
 _CACHE_LINE = 64
@@ -28,31 +28,32 @@ class Lanes:
         self._rows = spare[-spare.ctypes.data % _CACHE_LINE // spare.itemsize :][: ROWS * WIDTH]
 
     def peaks(self, ground: np.ndarray) -> np.ndarray:
-        """An elastic pass, at a sixth of the cost, settles those that never yield."""
-        padding = -(len(ground) - 1) % kernel.ELASTIC_STEPS
+        """An elastic pass, at a fifth of the cost, takes each lane as far as its first yield."""
+        padding = -(len(ground) - 1) % kernel.SPAN
         padded = np.zeros(padding + len(ground) - 1, np.float32)
         padded[padding:] = ground[:-1]
-        peaks = self._run(kernel.shake_elastic, self._constants, padded)
-        yielding = np.flatnonzero(peaks > self._constants[kernel.YIELD // WIDTH])
-        peaks[yielding] = self._run(kernel.shake, self._constants[:, yielding], padded)
+        peaks, given = self._run(kernel.shake_elastic, self._constants, padded)
+        yielding = np.flatnonzero(peaks > given[kernel.YIELD // WIDTH])
+        yielding = yielding[given[kernel.START // WIDTH, yielding].argsort()]
+        peaks[yielding], _ = self._run(kernel.shake, given[:, yielding], padded)
         return np.minimum(peaks * self._unit, self._collapse)
 
     def _run(
-        self, loop: Callable[..., None], constants: np.ndarray, ground: np.ndarray
-    ) -> np.ndarray:
-        rows, peaks = self._rows.reshape(ROWS, WIDTH), np.empty(constants.shape[1], np.float32)
-        for first in range(0, len(peaks), WIDTH):
-            count = min(WIDTH, len(peaks) - first)
+        self, loop: Callable[..., None], given: np.ndarray, ground: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """From the first rows of each lane, its peak and its first GIVEN rows afterwards."""
+        rows, (known, total) = self._rows.reshape(ROWS, WIDTH), given.shape
+        after = np.empty((ROWS, total), np.float32)
+        for first in range(0, total, WIDTH):
+            count = min(WIDTH, total - first)
             lanes = count + -count % VECTOR
-            rows[:CONSTANTS, :count] = constants[:, first : first + count]
-            rows[:CONSTANTS, count:lanes] = constants[:, first, None]
-            rows[CONSTANTS:] = 0
+            rows[:known, :count] = given[:, first : first + count]
+            rows[:known, count:lanes] = rows[:known, count - 1, None]
+            rows[known:] = 0
             loop(self._rows, lanes, ground)
-            highest, lowest = (
-                self._rows[at : at + count] for at in (kernel.HIGHEST, kernel.LOWEST)
-            )
-            peaks[first : first + count] = np.maximum(highest, -lowest)
-        return peaks
+            after[:, first : first + count] = rows[:, :count]
+        highest, lowest = after[kernel.HIGHEST // WIDTH], after[kernel.LOWEST // WIDTH]
+        return np.maximum(highest, -lowest), after[:GIVEN]
 
 
 def compile_kernels() -> None:
