@@ -56,7 +56,7 @@ class Constants(NamedTuple):
 
 
 class Maps(NamedTuple):
-    """Those in double precision read ``Scratch.pool``."""
+    """The first four read ``Scratch.pool``; ``sway`` and ``floors`` read ``Scratch.motion``."""
 
     applied: Tiles
     """The forces of P-delta on LAGGED, of the bearings and of the ground."""
@@ -105,6 +105,8 @@ class Scratch(NamedTuple):
     peak_sway: np.ndarray
     """(tiles, 4, 8): along x, along y, the square of the resultant; and the limit."""
     peak_acceleration: np.ndarray
+    motion: np.ndarray
+    """For the peaks: displacements, accelerations, and the ground's acceleration."""
     bounds: np.ndarray
     strained: np.ndarray
     """gain·TRIAL."""

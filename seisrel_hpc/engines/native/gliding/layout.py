@@ -113,12 +113,12 @@ class Layout:
         )
         pairs = self._spread(condensed.sway).reshape(-1, 2, size)
         tiles = pad(pairs, whole(len(pairs)), 2, size).reshape(-1, WIDTH, 2, size)
-        self.sway = tiled(tiles.transpose(3, 0, 2, 1).reshape(size, -1), self.rows(a.DISPLACEMENT))
+        self.sway = tiled(tiles.transpose(3, 0, 2, 1).reshape(size, -1), np.arange(size))
         floors = self._spread(condensed.floors)
         absolute = np.c_[floors, np.tile(np.eye(2), (len(floors) // 2, 1))]
         self.floors = tiled(
             pad(absolute, whole(len(floors)), size + 2).T,
-            np.r_[self.rows(a.ACCELERATION), self.ground_places[:2]],
+            size + np.arange(size + 2),
         )
 
     def _lay_out_springs(self, condensed: Condensed) -> None:
@@ -139,7 +139,7 @@ class Layout:
                 deformations += [starts[group].astype(int) + k for k in range(width)]
         self.order, self.first = np.array(order, np.int64).ravel(), np.array(first, np.uint32)
         rows = load[np.array(deformations, int).ravel()]
-        self.deformation = tiled(rows.T, np.arange(self.size), CHAINS, np.float32)
+        self.deformation = tiled(rows.T, np.arange(self.size), CHAINS)
         arms = springs.stiffness[:, None] * springs.arm
         self.arms = arms[self.order].reshape(-1, WIDTH, 3).swapaxes(1, 2)
         self.reach = np.minimum(springs.reach[self.order], 1e10).reshape(-1, WIDTH)

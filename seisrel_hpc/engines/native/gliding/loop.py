@@ -20,6 +20,7 @@ from seisrel_hpc.engines.native.gliding.vectors import (
     anywhere,
     double,
     load,
+    single,
     store,
     total,
     zero,
@@ -80,9 +81,12 @@ def _commit_frame(constants: Constants, work: Scratch) -> None:
         own = work.frame[tile]
         displacement, before = load(own, a.LAGGED) + load(own, a.TRIAL), load(own, a.VELOCITY)
         velocity = constants.rate * (displacement - load(own, a.DISPLACEMENT)) - before
-        store(own, a.ACCELERATION, constants.rate * (velocity - before) - load(own, a.ACCELERATION))
+        acceleration = constants.rate * (velocity - before) - load(own, a.ACCELERATION)
         store(own, a.DISPLACEMENT, displacement)
         store(own, a.VELOCITY, velocity)
+        store(own, a.ACCELERATION, acceleration)
+        store(work.motion, tile, single(displacement))
+        store(work.motion, len(work.frame) + tile, single(acceleration))
 
 
 @step
@@ -91,14 +95,14 @@ def _commit_peaks(maps: Maps, work: Scratch) -> bool:
     collapsed = False
     for tile in range(len(work.peak_sway)):
         peaks = work.peak_sway[tile]
-        x = abs(product(maps.sway, 2 * tile, work.pool))
-        y = abs(product(maps.sway, 2 * tile + 1, work.pool))
+        x = abs(product(maps.sway, 2 * tile, work.motion))
+        y = abs(product(maps.sway, 2 * tile + 1, work.motion))
         raise_peak(peaks, 0, x)
         raise_peak(peaks, 1, y)
         raise_peak(peaks, 2, x * x + y * y)
         collapsed |= anywhere((x > load(peaks, 3)) | (y > load(peaks, 3)))
     for tile in range(len(work.peak_acceleration) // WIDTH):
-        raise_peak(work.peak_acceleration, tile, abs(product(maps.floors, tile, work.pool)))
+        raise_peak(work.peak_acceleration, tile, abs(product(maps.floors, tile, work.motion)))
     return collapsed
 
 
@@ -115,7 +119,7 @@ def glide(
     done, collapsed, radius = 0, False, 0.0
     while done < len(ground) and not collapsed:
         for axis in range(3):
-            work.ground[axis] = ground[done, axis]
+            work.ground[axis] = work.motion[len(work.motion) - WIDTH + axis] = ground[done, axis]
         _predict(constants, maps, work)
         if not solve_bearings(constants, maps, work):
             break

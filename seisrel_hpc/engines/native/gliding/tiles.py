@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from seisrel_hpc.compiled import step
-from seisrel_hpc.engines.native.gliding.vectors import WIDTH, Vector, aligned, item, load, zero
+from seisrel_hpc.engines.native.gliding.vectors import (
+    WIDTH,
+    Vector,
+    aligned,
+    item,
+    like,
+    load,
+    zero,
+)
 
 END = -1
 """Ends a tile's inputs. Given a count instead, LLVM unrolls these short loops, at a loss."""
@@ -21,16 +29,18 @@ class Tiles(NamedTuple):
     inputs: np.ndarray
     """The flat indices of those numbers."""
     values: np.ndarray
-    """(rows, 8)."""
+    """(rows, 8). The loop waits mostly for these to load, so they are in single precision where
+    that only rounds a mass, a length or an axial force."""
 
 
 class Pattern:
     """Where an (inputs, outputs) matrix may be other than zero. ``places`` are its inputs'.
 
-    Each tile has a multiple of ``chains`` rows. That takes as many inputs, zero or not.
+    Each tile is padded to a multiple of ``chains`` rows, with inputs that it does not use.
     """
 
     def __init__(self, nonzero: np.ndarray, places: np.ndarray, chains: int = 1) -> None:
+        assert len(nonzero) % chains == 0
         count = nonzero.shape[1] // WIDTH
         used = nonzero.reshape(len(nonzero), count, WIDTH).any(axis=2).T
         spare = -used.sum(axis=1, keepdims=True) % chains
@@ -44,26 +54,24 @@ class Pattern:
         """(rows, 8)."""
         return matrix[self._input[:, None], self._tile[:, None] * WIDTH + np.arange(WIDTH)]
 
-    def blank(self, dtype: type = np.float64) -> Tiles:
+    def blank(self, dtype: type = np.float32) -> Tiles:
         return Tiles(self._starts, self._inputs, aligned((len(self._input), WIDTH), dtype))
 
 
-def tiled(
-    matrix: np.ndarray, places: np.ndarray, chains: int = 1, dtype: type = np.float64
-) -> Tiles:
+def tiled(matrix: np.ndarray, places: np.ndarray, chains: int = 1) -> Tiles:
     pattern = Pattern(matrix != 0, places, chains)
-    tiles = pattern.blank(dtype)
+    tiles = pattern.blank()
     tiles.values[:] = pattern.picked(matrix)
     return tiles
 
 
 @step
 def product(tiles: Tiles, tile: int, source: np.ndarray) -> Vector:
-    """For a tile of a few rows."""
+    """For a tile of a few rows, in the precision of ``source``."""
     out = zero(source)
     row, at = np.int64(item(tiles.starts, 2 * tile)), np.int64(item(tiles.starts, 2 * tile + 1))
     while item(tiles.inputs, at) != END:
-        out += load(tiles.values, row) * item(source, item(tiles.inputs, at))
+        out += like(out, load(tiles.values, row)) * item(source, item(tiles.inputs, at))
         row, at = row + 1, at + 1
     return out
 

@@ -190,6 +190,16 @@ def double(_: Any, x: Any) -> Any:
 
 
 @intrinsic
+def like(_: Any, model: Any, x: Any) -> Any:
+    """Single precision, widened if the model is double."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return values[1] if model == x else builder.fpext(values[1], model.llvm)
+
+    return model(model, _SINGLE), emit
+
+
+@intrinsic
 def decay(_: Any, x: Any) -> Any:
     """exp(−x), for x ≥ 0."""
     return _SINGLE(_SINGLE), lambda _, builder, __, values: _exp(builder, builder.fneg(values[0]))
