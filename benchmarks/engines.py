@@ -13,9 +13,9 @@ from threadpoolctl import threadpool_limits
 from seisrel_hpc.engines.native.engine import NativeEngine
 from seisrel_hpc.engines.opensees.engine import OpenSeesEngine
 from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.study.analyst import analyse
 from seisrel_hpc.study.audit import ISOLATOR_FLOOR, differences
 from seisrel_hpc.study.plan import Plan
-from seisrel_hpc.study.simulation import analyse
 
 SEVERE = ("isolator_resultant", "drift", "isolator_uplift", "residual_hinge_rotation")
 
@@ -69,7 +69,7 @@ def summarise(results: list[dict], seconds: np.ndarray, steps: int) -> int:
     )
     study.print_header("Figure", "Measured", "Target", "")
     ratio = seconds[1] / seconds[0]
-    met = [study.verdict("Speed over OpenSees", f"{ratio:.0f}×", "200×", ratio >= 200)]
+    met = [study.verdict("Speed over OpenSees", f"{ratio:.0f}×", "1,000×", ratio >= 1000)]
     for name, value, limit in (
         ("Slide, median case", np.median(slide), 0.02),
         ("Slide, worst case over 1 mm apart", large.max(), 0.05),

@@ -10,9 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from seisrel_hpc.engines.protocol import Case
 from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import load_job
 from seisrel_hpc.study.plan import Plan
+from seisrel_hpc.units import G
 
 JOBS = Path(__file__).resolve().parents[1] / "jobs"
 JOB = JOBS / "isolated_building.toml"
@@ -35,6 +37,15 @@ def run(job: Path, out: Path, *flags: object) -> None:
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
+
+
+def moderate_case(settings: dict[str, object] | None = None) -> Case:
+    """5,000 steps of a simulated motion at 0.1 g, on a radius of 3 m and a friction of 0.06."""
+    few = {"isolators.radius": [3.0], "sampling.samples": 2}
+    case = prepare(load_job(JOB, few | (settings or {}))).plan.case(0)
+    ground = np.zeros((5001, 3))
+    ground[: len(case.ground)] = case.ground[: len(ground)] * 0.1 * G / np.abs(case.ground).max()
+    return Case(case.structure.with_friction(0.06), ground, case.time_step)
 
 
 def use_one_core() -> None:
