@@ -118,10 +118,14 @@ def compare(plain_folder: Path, weighted_folder: Path) -> list[bool]:
     (plain, cases), (weighted, spent), met = counted(plain_folder), counted(weighted_folder), []
     print(f"\nImportance sampling on {spent:,} cases, against {cases:,} plain ones\n")
     study.print_header("Figure", "Measured", "Target", "")
+    ours, theirs = (count.exceedance(np.finfo(float).max) for count in (weighted, plain))
+    both = (f"{each.probability:.2e} ± {each.error:.1e}" for each in (ours, theirs))
+    study.print_row("P(collapse)", " against ".join(both), "", "")
     for probability in PROBABILITIES:
         radius = weighted.quantile(probability)
         if not (weighted.resolves(probability) and np.isfinite(radius)):
-            met.append(study.verdict(f"At {probability:g}", "no radius is resolved", "", False))
+            why = "too few cases" if np.isfinite(radius) else "collapse is likelier; give --records"
+            met.append(study.verdict(f"At {probability:g}", why, "", False))
             continue
         ours, theirs = weighted.exceedance(radius), plain.exceedance(radius)
         # If the two agree, this is the plain count's variance, even where it has counted none.
@@ -156,7 +160,7 @@ def main() -> int:
     add = parser.add_argument
     add("--cases", type=int, default=TARGET_CASES)
     add("--weighted", type=int, default=4096, help="cases of the importance sample")
-    add("--records", help="default: simulated motions")
+    add("--records", help="default: simulated motions, which collapse the building before 1e-3")
     add("--audit", type=int, default=3)
     add(
         "--out", type=Path, help="the campaign's folder, which is kept; a finished one is not rerun"

@@ -11,7 +11,7 @@ from seisrel_hpc.store.files import write_text
 Row = dict[str, Any]
 
 _CACHE = ".findings.json"
-_CACHE_LAYOUT = 2
+_CACHE_LAYOUT = 3
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,8 @@ def answers(findings: Findings) -> list[Answer]:
         objectives = findings.rows("objectives", radius_m=radius, code=code)
         return Verdict(code, objectives, costs[0] if costs else None)
 
-    counted = {row["radius_m"]: row for row in findings.tables.get("tail_radius", ())}
+    tail = findings.tables.get("tail_radius", ())
+    counted = {row["radius_m"]: row for row in tail if row["leads"]}
     return [
         Answer(radius, row, [verdict(radius, code) for code in codes], counted.get(radius))
         for radius, row in ((row["radius_m"], row) for row in findings.tables["plan_radius"])
@@ -50,7 +51,7 @@ def answers(findings: Findings) -> list[Answer]:
 def cheapest(findings: Findings, code: str) -> tuple[Row, bool] | None:
     """The design of least total cost, and whether its interval is clear of every other's."""
     rows = [row for row in findings.rows("cost", code=code) if isfinite(row["total"])]
-    if len(rows) < 2:
+    if len(rows) < 2 or len({row.get("radius_counted") for row in rows}) > 1:  # Not comparable.
         return None
     best, *others = sorted(rows, key=lambda row: row["total"])
     return best, all(best["total_upper"] < row["total_lower"] for row in others)

@@ -86,7 +86,7 @@ def _fits(tables: dict[str, list[Row]]) -> list[str]:
         f"{r['level']} at R = {r['radius_m']:g} m" for r in tables["densities"] if r["poor_fit"]
     ]:
         warnings.append(f"The joint lognormal is a poor fit for: {'; '.join(poor)}.")
-    counted = {row["radius_m"] for row in tables["tail_radius"]}
+    counted = {row["radius_m"] for row in tables["tail_radius"] if row["leads"]}
     radii = [row for row in tables["plan_radius"] if row["radius_m"] not in counted]
     if hopeless := [row for row in radii if row["plan_radius_m"] == inf]:
         warnings.append(

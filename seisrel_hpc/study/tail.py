@@ -21,6 +21,11 @@ from seisrel_hpc.study.tail_sample import differences, tail_job, tail_store
 
 TABLES = ("tail_radius", "tail_quantiles", "tail_curve", "tail_sensitivity")
 LARGEST_RECORD_SHARE = 0.3
+SIMULATED_COLLAPSES = (
+    "Simulated motions are weak at the pendulum's period, so at rare intensities they are scaled "
+    "to several g, and the count's collapses may come of that alone. The fitted radius therefore "
+    "leads, and prices the bearings. Count with --records."
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,13 @@ def counted_tail(evidence: Evidence, fits: dict[int, Fit]) -> Tail:
             f"The count's coefficient of variation {reached}, and sampling.stop_at_cov asks for "
             f"{wanted:g}. Finish the run; if it has finished, raise sampling.samples."
         )
-    tail.warnings.extend(_cautions(job, tail.tables["tail_radius"]))
+    rows = tail.tables["tail_radius"]
+    tail.warnings.extend(_cautions(job, rows))
+    if job.motions.records is None and any(row["counted_radius_m"] == inf for row in rows):
+        tail.radii.clear()
+        tail.warnings.append(SIMULATED_COLLAPSES)
+    for row in rows:
+        row["leads"] = bool(tail.radii)
     return tail
 
 

@@ -59,6 +59,7 @@ class TailCheck:
             "radius_if_unknown_fail_m": float(cautious.quantile(probability)),
             "cases": len(status),
             "collapsed": int(np.count_nonzero(status == Status.collapsed)),
+            "collapse_probability": float(self.count.exceedance(np.finfo(float).max).probability),
             "no_result": int(np.count_nonzero(~self._known)),
             **self._behind(row["counted_radius_m"]),
         }

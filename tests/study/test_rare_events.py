@@ -45,6 +45,7 @@ class MadeUp:
     workers: int = 1
     most: float = np.inf
     done: int = 0
+    collapsing: float = np.inf
 
     def run(self, work, tasks, progress):
         columns = pickle.loads(work.recipe.start).plan.columns
@@ -57,9 +58,8 @@ class MadeUp:
                 peaks = slide * np.array([np.cos(turn := 0.5 + row % 7 / 12), np.sin(turn)])
                 values = {"isolator_displacement": peaks, "isolator_resultant": 0.9 * slide}
                 values["drift"] = np.tile(peaks / 100, (4, 1))
-                writer.write(
-                    row, Status.completed, {f"responses/{k}": v for k, v in values.items()}
-                )
+                status = Status.collapsed if slide > self.collapsing else Status.completed
+                writer.write(row, status, {f"responses/{k}": v for k, v in values.items()})
                 self.done += 1
 
 
@@ -194,6 +194,19 @@ def test_the_tail_sample_resumes_beside_the_job_and_leads_its_report(ran, tmp_pa
     assert "The band covers only the number of cases" in page
     with pytest.raises(InputError, match=r"tail: holds a sample with another tail\.importance"):
         ran(source(*PAPER, "tail.importance=1e-4", job=PAPER_JOB))
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_a_count_full_of_collapses_leads_unless_its_motions_are_simulated(ran, records, real):
+    """About 1% of the made-up slides are over 0.16 m, and none of the seven that are fitted."""
+    library = [f"motions.records='{records}'"] * real
+    job = source(*PAPER, "sampling.samples=7", "tail.samples=200", *library, job=PAPER_JOB)
+    findings = ran(job, MadeUp(collapsing=0.16))
+    (counted,), cost = findings.tables["tail_radius"], findings.tables["cost"][0]
+    assert counted["counted_radius_m"] == np.inf and counted["collapse_probability"] > 1.5e-3
+    assert (counted["leads"], cost["radius_counted"], cost["bearings"] == np.inf) == (real,) * 3
+    warnings = " ".join(findings.summary["warnings"])
+    assert "too many collapses" in warnings and ("Count with --records" in warnings) != real
 
 
 def test_the_tail_sample_changes_no_case_and_is_skipped_where_it_cannot_run(ran, tmp_path):
