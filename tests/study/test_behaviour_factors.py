@@ -13,7 +13,7 @@ from seisrel_hpc import risk
 from seisrel_hpc.cli.arguments import parser
 from seisrel_hpc.cli.factors import behaviour_factor
 from seisrel_hpc.engines.native.engine import NativeEngine
-from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.engines.protocol import Case, Status
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.hazard import ntc
 from seisrel_hpc.hazard.grid import RETURN_PERIODS
@@ -131,6 +131,13 @@ def test_an_oscillator_past_its_end_is_collapsed_with_the_pushovers_last_drift(c
     outcome = analyse(NativeEngine(), campaign.plan, 0, scale=1000.0)
     assert outcome.status == Status.collapsed
     assert outcome.responses["drift"].max() == pytest.approx(0.1, rel=0.01)  # The collapse drift.
+
+
+def test_an_infilled_frame_converges_while_its_struts_gaps_are_as_small_as_rounding(campaign):
+    random, swell = np.random.default_rng(0), np.geomspace(1e-10, 1e-5, 1500)[:, None] * [1, 0, 0]
+    grounds = (swell * random.normal(size=swell.shape) for _ in range(30))
+    cases = (Case(campaign.plan.structures[3], ground, 0.005) for ground in grounds)
+    assert {(o.status, o.retries) for o in NativeEngine().run(cases)} == {(Status.completed, 0)}
 
 
 def test_the_tables_follow_from_the_store_by_hand(finished, campaign):

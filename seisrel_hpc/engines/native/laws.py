@@ -77,6 +77,10 @@ def commit_flow(
         _foresee(springs, state, i, side, max(-room, 0.0) if moving else 0.0)
     if sign * flow * springs.stiffness[i] > 1e-9 * springs.backbone[i, 1, YIELD]:
         other[LIMIT] = 0.0
+    # A flow backwards, within the slack, can close the other side's room. No branch then leads from
+    # a lowered limit to the backbone.
+    if (other[FURTHEST] + reached) * springs.stiffness[i] <= 1e-9 * springs.backbone[i, 1, YIELD]:
+        other[LIMIT] = other[TARGET]
 
 
 @step
