@@ -11,16 +11,23 @@ PYTEST := python -m pytest --quiet --numprocesses 2 --dist loadfile
 ONE := OPENBLAS_NUM_THREADS=1
 SHELL := bash
 
-.PHONY: install demo test test-cluster lint benchmark
+.PHONY: install demo kernels test test-slow test-cluster lint benchmark
 
 install: $(VENV)/installed
 
 demo: install
 	$(BIN)/seisrel run jobs/isolated_building.toml --out out/demo
 
-test: $(VENV)/installed-extras
+# Once, and not in each of the processes that the tests start.
+kernels: $(VENV)/installed-extras
+	$(BIN)/python -m compileall -q seisrel_hpc
 	$(BIN)/python -c "from seisrel_hpc.engines.native.engine import NativeEngine as E; E().prepare()"
-	$(ONE) $(BIN)/$(PYTEST)
+
+test: kernels
+	$(ONE) $(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: kernels
+	$(ONE) $(BIN)/$(PYTEST) -m slow
 
 # Needs root, Slurm, iproute2 and micromamba: see docs/development.md.
 test-cluster: $(VENV)/installed-extras $(MPIO)/installed

@@ -70,6 +70,7 @@ def test_one_worker_gives_the_same_bits_and_a_terminal_gets_a_bar(job, first, tm
     assert stored_bytes(tmp_path) == stored_bytes(first[0])
 
 
+@pytest.mark.slow
 def test_three_workers_under_a_launcher_give_the_same_bits(job, first, tmp_path):
     seisrel("run", job, "--out", tmp_path, before=(MPIEXEC, "-n", "4"))
     assert Store(tmp_path).provenance()["runs"][0]["workers"] == 3
@@ -109,6 +110,7 @@ def test_opensees_runs_the_same_cut_of_the_job(job, first, tmp_path):
             assert cut["responses/drift"][row] == approx(whole["responses/drift"][twin], rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_new_discount_rate_reruns_nothing_but_another_building_is_refused(job, first, tmp_path):
     out = shutil.copytree(first[0], tmp_path / "moved")
     done = seisrel("run", job, "--out", out, "--set", "isolators.coupled=false", status=2)
@@ -121,6 +123,7 @@ def test_a_new_discount_rate_reruns_nothing_but_another_building_is_refused(job,
     assert after / before == approx((1 - np.exp(-1)) / 0.02 / 18.358, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_run_with_no_success_fails_but_still_reports(job, tmp_path):
     seisrel("run", job, "--out", tmp_path, "--cases", 3, "--set", "analysis.timeout=0.001",
             "--engine", "opensees", status=1)  # fmt: skip
@@ -128,6 +131,7 @@ def test_a_run_with_no_success_fails_but_still_reports(job, tmp_path):
     assert "timed_out" in (tmp_path / "logs" / "case-0.log").read_text()
 
 
+@pytest.mark.slow
 def test_retry_reruns_the_failed_cases_alone(job, first, tmp_path):
     out, failed = shutil.copytree(first[0], tmp_path / "out"), [3, 40, 41]
     with h5py.File(out / "results.h5", "r+") as file:
@@ -144,6 +148,7 @@ def test_retry_reruns_the_failed_cases_alone(job, first, tmp_path):
     assert not list(out.glob("logs/*"))
 
 
+@pytest.mark.slow
 def test_more_monte_carlo_samples_extend_the_store(job, tmp_path):
     def run(folder, samples, **options):
         sampling = f'sampling={{scheme="monte_carlo", samples={samples}}}'

@@ -118,6 +118,7 @@ def intervals_cover(repeats, resamples, clustered=True):
     return np.mean(hits, axis=0)
 
 
+@pytest.mark.slow
 def test_ninety_percent_intervals_cover_about_ninety_percent():
     shares = intervals_cover(repeats=80, resamples=39)
     assert 0.85 <= shares[:15].mean() <= 0.95

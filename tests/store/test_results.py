@@ -86,6 +86,7 @@ def test_files_grow_with_the_workers_and_not_with_the_rows(tmp_path, rows):
     assert store.status().all()
 
 
+@pytest.mark.slow
 def test_2000_shards_are_read_with_256_descriptors(tmp_path):
     store = new_store(tmp_path, 2000)
     writers = store.writers(np.arange(2000))

@@ -188,6 +188,7 @@ def test_a_hazard_curve_gives_the_answer_of_the_spectra_that_it_was_made_from(
     assert found[0] == pytest.approx(wanted[0])
 
 
+@pytest.mark.slow
 def test_the_map_needs_no_new_analysis_and_agrees_with_the_command_at_a_node(
     finished, library, campaign, shared, tmp_path, capsys
 ):

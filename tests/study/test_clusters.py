@@ -16,6 +16,7 @@ from seisrel_hpc.study.reduce import reduce
 from tests.campaigns import filled, write_small_job
 
 
+@pytest.mark.slow
 def test_threads_local_processes_and_an_address_agree_to_the_bit(tmp_path, monkeypatch):
     from distributed import LocalCluster
 

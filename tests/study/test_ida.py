@@ -139,6 +139,7 @@ def test_a_cut_keeps_whole_traces(records):
         prepared(records, FRAME, *SMALL, cut=9)
 
 
+@pytest.mark.slow
 def test_a_run_killed_on_two_workers_resumes_on_one_to_the_serial_bits(records, tmp_path, driver):
     random = "uncertainty.building.floor_mass={distribution='lognormal', cov=0.1}"
     settings = (IDA, "sampling.samples=6", "sampling.step_g=1", MODELS, random)
