@@ -46,7 +46,7 @@ def _run(options: Namespace, pool: Pool, terminal: Terminal) -> int:
     from seisrel_hpc.study.engines import compiling_meanwhile
 
     source, retry = load(options), _retrying(options, terminal)
-    with compiling_meanwhile(source.job.analysis.engine, options.out) as compiled:
+    with compiling_meanwhile(source.job, options.out) as compiled:
         # These imports take seconds, which are free while the kernels compile.
         from seisrel_hpc.store.lock import Part
         from seisrel_hpc.study.run import Request

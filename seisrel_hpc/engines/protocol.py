@@ -150,8 +150,11 @@ class Pushed:
 
 
 class Engine(Protocol):
-    def prepare(self) -> None:
-        """Do the one-off work, such as compiling. Raises InputError if the engine cannot start."""
+    def prepare(self, bearings: bool = True, oscillators: bool = True) -> None:
+        """Do the one-off work, such as compiling, but not for parts that no case has.
+
+        Raises InputError if the engine cannot start.
+        """
 
     def check(self, structure: Structure) -> None:
         """Raise InputError if the engine cannot model the structure."""

@@ -25,7 +25,7 @@ class Analyst:
     def __call__(self) -> Callable[[int | tuple[int, float]], Outcome]:
         engine = make_engine(self.engine, self.timeout)
         if self.engine == "native":
-            engine.prepare()
+            engine.prepare(*self.plan.parts)
         if self.plan.fresh:
             self.plan.fresh.prepare()
         threadpool_limits(1)  # The last digits of a threaded BLAS depend on its number of threads.

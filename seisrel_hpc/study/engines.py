@@ -7,10 +7,14 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seisrel_hpc.engines.protocol import Engine
 from seisrel_hpc.processes import child_environment, signal_when_orphaned, writable
 from seisrel_hpc.stopping import sheltering_children
+
+if TYPE_CHECKING:
+    from seisrel_hpc.study.schema import Job
 
 
 def make_engine(name: str, timeout: float) -> Engine:
@@ -40,17 +44,18 @@ def kernel_cache(folder: Path) -> dict[str, str]:
 
 
 @contextlib.contextmanager
-def compiling_meanwhile(name: str, folder: Path) -> Iterator[Callable[[], object]]:
+def compiling_meanwhile(job: "Job", folder: Path) -> Iterator[Callable[[], object]]:
     """Fill the kernels' cache on another core, so that no rank need compile. Gives a wait for it.
 
     A failure here is harmless: the workers then compile, and report what goes wrong.
     """
-    if name != "native":
+    if job.analysis.engine != "native":
         yield lambda: None
         return
+    parts = ["bearings"] * job.isolated + ["oscillators"] * bool(job.oscillator)
     with sheltering_children():
         child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, *parts],
             stdin=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             env=child_environment() | kernel_cache(folder),
@@ -64,4 +69,4 @@ def compiling_meanwhile(name: str, folder: Path) -> Iterator[Callable[[], object
 
 if __name__ == "__main__":
     signal_when_orphaned(signal.SIGKILL)
-    make_engine("native", timeout=0).prepare()
+    make_engine("native", timeout=0).prepare("bearings" in sys.argv, "oscillators" in sys.argv)

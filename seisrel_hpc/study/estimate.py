@@ -68,7 +68,7 @@ def _with_levels(plan: Plan) -> Plan:
 
 def _native_step(job: Job, plan: Plan) -> float:
     engine = make_engine("native", job.analysis.timeout)
-    engine.prepare()
+    engine.prepare(*plan.parts)
     present = np.setdiff1d(plan.columns["design"], list(plan.stand_ins))
     tried = present[:1] if job.classic else np.unique(_evenly(present, TRIAL_DESIGNS))
     seconds = steps = 0.0
@@ -89,7 +89,7 @@ def _oscillator_case(job: Job, plan: Plan, trial: Plan) -> float:
     lanes = Lanes(engine, trial, together=native and not plan.hunt)
     rows = _evenly(np.flatnonzero(plan.grounds >= 0), TRIAL_CASES)
     if native:
-        engine.prepare()
+        engine.prepare(*plan.parts)
     return HANDLING_SECONDS + float(np.mean([lanes.outcome(row).seconds for row in rows]))
 
 

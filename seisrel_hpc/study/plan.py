@@ -51,6 +51,11 @@ class Plan:
     def rows_a_task(self) -> int:
         return self.hunt.runs if self.hunt else 1
 
+    @property
+    def parts(self) -> tuple[bool, bool]:
+        """Whether it has bearings, and whether it has oscillators."""
+        return any(structure.bearings for structure in self.structures), bool(self.stand_ins)
+
     @cached_property
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """Of each response, the largest over the designs."""

@@ -43,14 +43,16 @@ class NativeEngine:
         self._fast: tuple[Settled, Glider] | None = None
         self._lanes = Lanes((), 1.0)
 
-    def prepare(self) -> None:
+    def prepare(self, bearings: bool = True, oscillators: bool = True) -> None:
         """Compile the kernels, or load them from the cache, by analysing a block on a bearing."""
         slider = Node((0, 0, 0), fixed=(RX, RY, RZ), mass=(1, 1, 1, 0, 0, 0), weight=1)
         bearing = Bearing((0, 1), 1, 0.1, 1, 1, 1, 1)
         block = Structure((Node((0, 0, 0), fixed=ALL), slider), bearings=(bearing,))
         Analysis(Condensed(block), block).apply_gravity()
-        self._analyse(Case(block, np.zeros((2, 3)), 1.0))
-        compile_kernels()
+        if bearings:
+            self._analyse(Case(block, np.zeros((2, 3)), 1.0))
+        if oscillators:
+            compile_kernels()
 
     def check(self, structure: Structure) -> None:
         if any(member.fibres for member in structure.members):
@@ -58,9 +60,7 @@ class NativeEngine:
                 'building.sections = "fibres" is beyond the native engine, which lumps all '
                 'yielding in hinges; use --engine opensees, or set it to "hinges"'
             )
-        count = sum(len(hinge.directions) for _, hinge in structure.hinges()) + len(
-            structure.struts
-        )
+        count = len(structure.struts) + sum(len(h.directions) for _, h in structure.hinges())
         if count > MOST_HINGE_DEFORMATIONS:
             raise InputError(
                 f"the building has {count} hinge deformations (up to 6 a column, 2 a beam) and the "
@@ -88,9 +88,7 @@ class NativeEngine:
     def _condensed(self, structure: Structure) -> Condensed:
         key = structure.with_friction(0.0)
         if self._latest is None or self._latest[0] != key:
-            self._latest = self._fast = (
-                None  # Frees the old matrices before the new ones are built.
-            )
+            self._latest = self._fast = None  # Frees the old matrices first.
             self._latest = (key, Condensed(key))
         return self._latest[1]
 

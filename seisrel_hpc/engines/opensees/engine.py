@@ -35,7 +35,7 @@ class OpenSeesEngine:
         self.timeout, self.solver = timeout, solver or Solver()
         self._resident = Resident(timeout + GRACE)
 
-    def prepare(self) -> None:
+    def prepare(self, bearings: bool = True, oscillators: bool = True) -> None:
         try:
             self._call("version")
         except (RunError, subprocess.TimeoutExpired) as error:
