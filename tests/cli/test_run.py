@@ -60,6 +60,7 @@ def test_store_opens_in_plain_h5py_after_a_move(first, tmp_path):
         assert b"quake1-UP.AT2" in file["provenance/checksums"][()]
 
 
+@pytest.mark.slow
 def test_one_worker_gives_the_same_bits_and_a_terminal_gets_a_bar(job, first, tmp_path):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
@@ -99,6 +100,7 @@ def test_copies_that_are_each_alone_are_refused(job, tmp_path, variables):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_opensees_runs_the_same_cut_of_the_job(job, first, tmp_path):
     seisrel("run", job, "--out", tmp_path, "--engine", "opensees", "--cases", 2, "-n", 2)
     assert summary(tmp_path)["engine"] == "opensees"

@@ -193,6 +193,7 @@ def test_too_few_cases_skip_the_assessment_and_still_give_a_report(campaign, tmp
     assert "There is no fragility surface" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_pushes_find_an_oblong_columns_two_capacities_and_work_on_bearings():
     """The ultimate chord rotation grows with slenderness: (0.4/0.25)^0.35 is 1.18."""
     plan = {"bays_x": (5.0,), "bays_y": (5.0,), "storey_heights": (3.0,), "floor_masses": (40e3,)}

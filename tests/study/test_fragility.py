@@ -270,6 +270,7 @@ def test_many_designs_are_summed_up_by_their_extremes(tmp_path, stripes, monkeyp
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_one_stripe_is_reported_with_no_rate(tmp_path, campaign):
     store = filled(tmp_path, campaign({"sampling.return_periods": [475]}))[0]
     row = reduce_and_report(store).summary["fragility"][0]

@@ -176,6 +176,7 @@ def test_a_run_that_uses_up_its_samples_says_what_precision_it_reached(ran):
     assert not findings.tables["tail_radius"] and not findings.tables["cost"][0]["radius_counted"]
 
 
+@pytest.mark.slow
 def test_the_tail_sample_resumes_beside_the_job_and_leads_its_report(ran, tmp_path, capsys):
     job, store = source(*PAPER, job=PAPER_JOB), Store(tmp_path / "out")
     with pytest.raises(Stopped):
