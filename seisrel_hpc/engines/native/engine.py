@@ -50,7 +50,8 @@ class NativeEngine:
         block = Structure((Node((0, 0, 0), fixed=ALL), slider), bearings=(bearing,))
         Analysis(Condensed(block), block).apply_gravity()
         if bearings:
-            self._analyse(Case(block, np.zeros((2, 3)), 1.0))
+            case = Case(block, np.zeros((2, 3)), 1.0)
+            self._loaded(case)[0].shake(case.ground, case.time_step)  # With no deadline.
         if oscillators:
             compile_kernels()
 
