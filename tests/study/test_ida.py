@@ -69,7 +69,7 @@ class World:
 @pytest.fixture
 def world(monkeypatch, records):
     world = World()
-    engine = SimpleNamespace(prepare=lambda: None, run=world.engine)
+    engine = SimpleNamespace(prepare=lambda *parts: None, run=world.engine)
     monkeypatch.setattr(analyst, "make_engine", lambda *_: engine)
     monkeypatch.setattr(simulation, "Guard", world.guard)
     monkeypatch.setattr("seisrel_hpc.study.reduce.reduce_and_report", lambda store: None)
