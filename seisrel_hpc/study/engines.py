@@ -67,6 +67,19 @@ def compiling_meanwhile(job: "Job", folder: Path) -> Iterator[Callable[[], objec
         child.wait()
 
 
+def _compile(bearings: bool, oscillators: bool) -> None:
+    """The plain loop takes about as long as the rest, so it has a process of its own."""
+    from seisrel_hpc.engines.native.engine import NativeEngine
+
+    forked = os.fork() == 0
+    signal_when_orphaned(signal.SIGKILL)
+    if forked:
+        NativeEngine().prepare(bearings, oscillators, frames=False)
+    else:
+        NativeEngine().prepare(bearings=False, oscillators=False)
+        os.wait()
+
+
 if __name__ == "__main__":
     signal_when_orphaned(signal.SIGKILL)
-    make_engine("native", timeout=0).prepare("bearings" in sys.argv, "oscillators" in sys.argv)
+    _compile("bearings" in sys.argv, "oscillators" in sys.argv)

@@ -13,13 +13,14 @@ def note(event, arguments):
     for suffix, watched in ((".AT2", "open"), (".nbc", "os.rename")):
         if event == watched and any(name.endswith(suffix) for name in names):
             with open(os.environ["JOURNAL"], "a") as journal:
-                print(suffix, os.getpid(), file=journal)
+                made = os.path.basename(names[1]) if suffix == ".nbc" else suffix
+                print(made, os.getpid(), file=journal)
 
 sys.addaudithook(note)
 """
 
 
-def test_one_process_reads_the_records_and_one_compiles_the_engine(command, tmp_path):
+def test_one_process_reads_the_records_and_one_compiles_each_kernel(command, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(WITNESS)
     package, journal = ROOT / "seisrel_hpc", tmp_path / "journal"
     variables = {
@@ -43,7 +44,8 @@ def test_one_process_reads_the_records_and_one_compiles_the_engine(command, tmp_
         env={k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | variables,
     )
     doers = defaultdict(set)
-    for suffix, pid in map(str.split, journal.read_text().splitlines()):
-        doers[suffix].add(pid)
-    assert {suffix: len(pids) for suffix, pids in doers.items()} == {".AT2": 1, ".nbc": 1}
+    for what, pid in map(str.split, journal.read_text().splitlines()):
+        doers[what.split("_")[0]].add(pid)
+    assert {".AT2", "timeloop.advance", "loop.glide"} <= doers.keys()
+    assert all(len(pids) == 1 for pids in doers.values()), doers
     assert list(tmp_path.glob("out/.kernels/*/*.nbc"))

@@ -43,15 +43,18 @@ class NativeEngine:
         self._fast: tuple[Settled, Glider] | None = None
         self._lanes = Lanes((), 1.0)
 
-    def prepare(self, bearings: bool = True, oscillators: bool = True) -> None:
+    def prepare(self, bearings: bool = True, oscillators: bool = True, frames: bool = True) -> None:
         """Compile the kernels, or load them from the cache, by analysing a block on a bearing."""
         slider = Node((0, 0, 0), fixed=(RX, RY, RZ), mass=(1, 1, 1, 0, 0, 0), weight=1)
         bearing = Bearing((0, 1), 1, 0.1, 1, 1, 1, 1)
         block = Structure((Node((0, 0, 0), fixed=ALL), slider), bearings=(bearing,))
-        Analysis(Condensed(block), block).apply_gravity()
+        analysis = Analysis(Condensed(block), block)
+        if frames:
+            analysis.apply_gravity()
         if bearings:
-            case = Case(block, np.zeros((2, 3)), 1.0)
-            self._loaded(case)[0].shake(case.ground, case.time_step)  # With no deadline.
+            glider = Glider(block, analysis.condensed)
+            analysis.use(glider, 1.0)
+            glider.glide(np.zeros((0, 3)))
         if oscillators:
             compile_kernels()
 
