@@ -2,7 +2,8 @@
 
 Agreement: the whole study through the command, with the records' quiet ends trimmed.
 Speed: a whole record from each stripe, on one core. Each engine's time leaves out starting Python
-and compiling.
+and compiling. The native engine runs all nine before each of OpenSees's, so that both meet the same
+changes in the machine's speed.
 """
 
 import csv
@@ -17,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from seisrel_hpc.engines.native.engine import NativeEngine
 from seisrel_hpc.engines.opensees.engine import OpenSeesEngine
-from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.engines.protocol import Outcome, Status
 from seisrel_hpc.study.analyst import analyse
 from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import load_job
@@ -89,24 +90,28 @@ def agreement(records: str, out: Path) -> list[bool]:
     return cases(*folders) + fragilities(*folders)
 
 
+def microseconds(outcomes: list[Outcome], time_step: float) -> float:
+    """For one step."""
+    steps = sum(outcome.time_reached for outcome in outcomes) / time_step
+    return 1e6 * sum(outcome.seconds for outcome in outcomes) / steps
+
+
 def speed(records: str) -> list[bool]:
     study.use_one_core()
     threadpool_limits(1)
     campaign = prepare(load_job(JOB, {"motions.records": records}))
-    plan, engines, ratios = campaign.plan, (NativeEngine(), OpenSeesEngine()), []
-    engines[0].prepare()
+    plan, native, opensees, ratios = campaign.plan, NativeEngine(), OpenSeesEngine(), []
+    native.prepare()
     study.print_header("Design", "A step: native, µs", "OpenSees, µs", "Ratio")
     for index, design in enumerate(campaign.description["designs"]):
         stripes = np.flatnonzero(plan.columns["design"] == index).reshape(9, -1)
         rows = np.random.default_rng(1).permuted(stripes, axis=1)[:, 0]
-        analyse(engines[0], plan, rows[0])  # Condenses the frame, which a campaign does once.
-        quick, slow = (
-            1e6
-            * sum(o.seconds for o in found)
-            * plan.time_step
-            / sum(o.time_reached for o in found)
-            for found in ([analyse(engine, plan, row) for row in rows] for engine in engines)
-        )
+        analyse(native, plan, rows[0])  # Condenses the frame, which a campaign does once.
+        ours, theirs = [], []
+        for row in rows:
+            ours += [analyse(native, plan, other) for other in rows]
+            theirs.append(analyse(opensees, plan, row))
+        quick, slow = (microseconds(found, plan.time_step) for found in (ours, theirs))
         ratios.append(slow / quick)
         study.print_row(design["name"], f"{quick:.2f}", f"{slow:.0f}", f"{ratios[-1]:.0f}×")
     print()
