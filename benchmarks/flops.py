@@ -14,8 +14,8 @@ from threadpoolctl import threadpool_limits
 from seisrel_hpc.engines.native.analysis import Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.gliding.glider import Glider
-from seisrel_hpc.engines.native.gliding.vectors import WIDTH, aligned, load, store
 from seisrel_hpc.engines.protocol import Case
+from seisrel_hpc.vectors import WIDTH, aligned, load, store
 
 REPEATS, TURNS, SUMS = 15, 2_000_000, 6
 DOUBLE = ("applied", "inverse", "geometric", "interface")

@@ -29,10 +29,11 @@ def kernel(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and cache it on disk where that is possible.
 
     Numba checks only the function's own file for changes, so after an upgrade it could run stale
-    callees. The cache entry is therefore named after every source file in the same folder.
+    callees. The cache entry is therefore named after every source file in the same folder, and
+    after the two that all kernels share.
     """
     folder = Path(inspect.getfile(function)).parent
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    sources = [Path(__file__), Path(__file__).with_name("vectors.py"), *sorted(folder.glob("*.py"))]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
     try:

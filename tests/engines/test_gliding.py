@@ -13,11 +13,11 @@ from seisrel_hpc.engines.native.analysis import Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.engine import NativeEngine
 from seisrel_hpc.engines.native.gliding.glider import Glider
-from seisrel_hpc.engines.native.gliding.vectors import decay, load, store
 from seisrel_hpc.engines.native.settled import Settled
 from seisrel_hpc.engines.protocol import Case, Status
 from seisrel_hpc.model.factors import NOMINAL, Factors
 from seisrel_hpc.model.structure import UZ
+from seisrel_hpc.vectors import decay, load, store
 from tests.models import block, designed, motion, shaking, small_frame
 
 BELOW = Substructure(3.0, (0.6, 0.6), 40e3)

@@ -9,6 +9,7 @@ from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.springs import unloaded_memory
 from seisrel_hpc.engines.native.tangent import BLOCK, MOST_WAITING
 from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.vectors import aligned
 
 
 def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, HingeWork]:
@@ -57,16 +58,18 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
 def _hinge_work(n: int, h: int, s: int) -> HingeWork:
     places = h + 2 * BLOCK
     return HingeWork(
-        counts=zeros(4, np.int64),
+        counts=zeros(5, np.int64),
         branch=zeros(s, np.int64),
         line=zeros((s, 5)),
         place=zeros(s, np.uint64),
         in_play=zeros(s, np.uint64),
         resting=zeros(s, np.uint64),
         played=zeros(places, np.uint64),
-        tangent=np.empty(places * (places + 2 * BLOCK) // 2),
+        tangent=aligned((places * (places + 2 * BLOCK) // 2,)),
         current=zeros(places),
         push=zeros(places),
+        pushed=zeros(places, np.int64),
+        pushed_by=zeros(places),
         columns=zeros((MOST_WAITING, places)),
         lost=zeros(MOST_WAITING),
         flow=zeros(s),

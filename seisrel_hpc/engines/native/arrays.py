@@ -180,6 +180,9 @@ class HingeWork(NamedTuple):
     """t: the deformations."""
     push: np.ndarray
     """t: the forces that stand for the flows."""
+    pushed: np.ndarray
+    pushed_by: np.ndarray
+    """The deformations whose push is not zero, and those pushes."""
     columns: np.ndarray
     lost: np.ndarray
     """The changes of ``tangent`` that wait are each of these times the square of its column."""

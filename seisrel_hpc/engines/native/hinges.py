@@ -19,10 +19,11 @@ from seisrel_hpc.engines.native.laws import (
     exists,
     segment,
 )
-from seisrel_hpc.engines.native.products import add_dense, add_rows, clear, copy
+from seisrel_hpc.engines.native.products import add_padded, add_rows, clear, copy, dot
 from seisrel_hpc.engines.native.tangent import (
     ACTIVE,
     PLACES,
+    PUSHED,
     SPRINGS,
     WAITING,
     add_place,
@@ -67,11 +68,8 @@ def cannot_yield(
     for i in range(len(change)):
         change[i] = strained[i] - work.reference[i]
     clear(spare)
-    add_dense(springs.metric, change, 1.0, spare)
-    square = 0.0
-    for i in range(len(change)):
-        square += change[i] * spare[i]
-    return square < work.safe_radius[0]
+    add_padded(springs.metric, change, 1.0, spare)
+    return dot(change, spare) < work.safe_radius[0]
 
 
 @step
@@ -189,16 +187,23 @@ def _spread(
     springs: Springs, stepper: Stepper, state: State, work: HingeWork, strained: np.ndarray
 ) -> None:
     """What the flows do to the frame, and to every deformation."""
-    count = work.counts[PLACES]
     _gather_pushes(springs, state, work)
+    count = 0
+    for at in range(work.counts[PLACES]):
+        work.pushed[np.uint64(count)] = np.int64(work.played[at])
+        work.pushed_by[np.uint64(count)] = work.push[at]
+        count += int(work.push[at] != 0.0)
+    for spare in range(3):
+        work.pushed_by[np.uint64(count + spare)] = 0.0
+    work.counts[PUSHED] = count
     clear(work.flowed)
-    add_rows(stepper.from_hinges, work.played, work.push, count, work.flowed)
+    add_rows(stepper.from_hinges, work.pushed, work.pushed_by, count, work.flowed)
     copy(state.hinge_offset, work.offset)
-    add_rows(springs.flexibility, work.played, work.push, count, work.offset)
+    add_rows(springs.flexibility, work.pushed, work.pushed_by, count, work.offset)
     for i in range(len(strained)):
         work.displacement[i] = strained[i] + work.flowed[i]
     copy(work.offset, work.deformation)
-    add_dense(springs.deformation, work.displacement, stepper.gain, work.deformation)
+    add_padded(springs.deformation, work.displacement, stepper.gain, work.deformation)
 
 
 @step
@@ -216,11 +221,16 @@ def solve_hinges(
     springs: Springs, stepper: Stepper, state: State, work: HingeWork, strained: np.ndarray
 ) -> bool:
     """Find the flows for the frame's deformation ``strained``, which does not yet include them."""
-    copy(state.hinge_offset, work.deformation)
-    add_dense(springs.deformation, strained, stepper.gain, work.deformation)
-    for at in range(work.counts[PLACES]):
-        work.current[at] = work.deformation[work.played[at]]
     flowing = work.counts[ACTIVE] > 0
+    if flowing and 2 * work.counts[PLACES] < len(work.deformation):
+        for at in range(work.counts[PLACES]):
+            j = work.played[at]
+            work.current[at] = state.hinge_offset[j] + stepper.gain * dot(springs.load[j], strained)
+    else:
+        copy(state.hinge_offset, work.deformation)
+        add_padded(springs.deformation, strained, stepper.gain, work.deformation)
+        for at in range(work.counts[PLACES]):
+            work.current[at] = work.deformation[work.played[at]]
     clear(work.flowed)
     if flowing:
         _gather_pushes(springs, state, work)
@@ -255,7 +265,7 @@ def commit_hinges(springs: Springs, stepper: Stepper, state: State, work: HingeW
     if work.counts[ACTIVE] == 0:
         return
     copy(work.offset, state.hinge_offset)
-    add_rows(springs.load, work.played, work.push, work.counts[PLACES], state.load)
+    add_rows(springs.load, work.pushed, work.pushed_by, work.counts[PUSHED], state.load)
     for turn in range(work.counts[SPRINGS]):
         i = work.in_play[turn]
         branch = work.branch[i]

@@ -1,15 +1,16 @@
-"""Vectors are padded with zeros to a whole number of AVX2 registers."""
+"""Arrays are padded with zeros to a whole number of tiles, each one vector wide."""
 
 import numpy as np
 
-LANES = 4
+from seisrel_hpc.vectors import WIDTH, aligned
 
 
 def padded(size: int) -> int:
-    return -(-size // LANES) * LANES
+    return -(-size // WIDTH) * WIDTH
 
 
 def pad(array: np.ndarray, *shape: int) -> np.ndarray:
-    larger = np.zeros(shape)
+    """A copy that starts on a cache line, of the same shape unless one is given."""
+    larger = aligned(shape or array.shape)
     larger[tuple(slice(size) for size in array.shape)] = array
     return larger

@@ -4,6 +4,7 @@ import numpy as np
 
 from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.arrays import Triplets
+from seisrel_hpc.vectors import WIDTH, item, load, store, total, zero
 
 
 @step
@@ -16,6 +17,15 @@ def clear(out: np.ndarray) -> None:
 def copy(source: np.ndarray, out: np.ndarray) -> None:
     for i in range(len(out)):
         out[i] = source[i]
+
+
+@step
+def dot(x: np.ndarray, y: np.ndarray) -> float:
+    """Of padded arrays."""
+    sums = zero(x)
+    for tile in range(len(x) // WIDTH):
+        sums += load(x, tile) * load(y, tile)
+    return float(total(sums))
 
 
 @step
@@ -41,22 +51,36 @@ def add_dense(matrix: np.ndarray, x: np.ndarray, factor: float, out: np.ndarray)
 
 
 @step
+def add_padded(matrix: np.ndarray, x: np.ndarray, factor: float, out: np.ndarray) -> None:
+    """``add_dense`` for a padded ``out``, whose tiles then stay in registers."""
+    tiles, rows = len(out) // WIDTH, len(matrix)
+    for tile in range(tiles):
+        a = b = c = d = zero(out)
+        for four in range(rows // 4):
+            j = 4 * four
+            a += load(matrix, j * tiles + tile) * item(x, j)
+            b += load(matrix, (j + 1) * tiles + tile) * item(x, j + 1)
+            c += load(matrix, (j + 2) * tiles + tile) * item(x, j + 2)
+            d += load(matrix, (j + 3) * tiles + tile) * item(x, j + 3)
+        for j in range(rows // 4 * 4, rows):
+            a += load(matrix, j * tiles + tile) * item(x, j)
+        store(out, tile, load(out, tile) + factor * ((a + b) + (c + d)))
+
+
+@step
 def add_rows(
     matrix: np.ndarray, rows: np.ndarray, x: np.ndarray, count: int, out: np.ndarray
 ) -> None:
-    """out += Σ x[j]·matrix[rows[j]] over the first ``count``, four at a time."""
-    whole = count - count % 4
-    for j in range(0, whole, 4):
-        a, b, c, d = x[j], x[j + 1], x[j + 2], x[j + 3]
-        if a != 0.0 or b != 0.0 or c != 0.0 or d != 0.0:
-            p, q = matrix[rows[j]], matrix[rows[j + 1]]
-            r, s = matrix[rows[j + 2]], matrix[rows[j + 3]]
-            for i in range(len(out)):
-                out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
-    for j in range(whole, count):
-        a, p = x[j], matrix[rows[j]]
-        for i in range(len(out)):
-            out[i] += a * p[i]
+    """out += Σ x[j]·matrix[rows[j]] over the first ``count``, rounded up to four at a time."""
+    tiles = len(out) // WIDTH
+    for j in range(0, count, 4):
+        a, b, c, d = item(x, j), item(x, j + 1), item(x, j + 2), item(x, j + 3)
+        p, q = item(rows, j) * tiles, item(rows, j + 1) * tiles
+        r, s = item(rows, j + 2) * tiles, item(rows, j + 3) * tiles
+        for tile in range(tiles):
+            some = a * load(matrix, p + tile) + b * load(matrix, q + tile)
+            more = c * load(matrix, r + tile) + d * load(matrix, s + tile)
+            store(out, tile, load(out, tile) + some + more)
 
 
 @step

@@ -43,7 +43,7 @@ def make_springs(
         stiffness=stiffness,
         kind=np.array([kind for kind, _ in tables], np.int64),
         backbone=np.array([sides for _, sides in tables], float).reshape(-1, 2, 6),
-        deformation=load.T.copy(),
+        deformation=pad(load.T),
         load=load,
         flexibility=flexibility,
         metric=metric,

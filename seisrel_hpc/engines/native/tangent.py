@@ -9,13 +9,15 @@ import numpy as np
 
 from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.arrays import HingeWork
-from seisrel_hpc.engines.native.products import clear
+from seisrel_hpc.engines.native.products import clear, dot
+from seisrel_hpc.vectors import WIDTH, item, load, store, total, zero
 
-BLOCK = 8
+BLOCK = WIDTH
 MOST_WAITING = 4
 
-# Entries of HingeWork.counts: places, springs in play, those off the elastic branch, changes.
-PLACES, SPRINGS, ACTIVE, WAITING = range(4)
+# Entries of HingeWork.counts: places, springs in play, those off the elastic branch, changes,
+# places with a push.
+PLACES, SPRINGS, ACTIVE, WAITING, PUSHED = range(5)
 
 
 @step
@@ -33,27 +35,31 @@ def _start(row: int) -> int:
 @step
 def add_response(work: HingeWork, push: np.ndarray, out: np.ndarray) -> None:
     """Four rows at a time. Rows and pushes past the last place are zero."""
-    places = work.counts[PLACES]
-    length = stride(places)
+    places, tangent = work.counts[PLACES], work.tangent
     for j in range(0, places, 4):
-        a, b, c, d = push[j], push[j + 1], push[j + 2], push[j + 3]
-        p, q = work.tangent[_start(j) :], work.tangent[_start(j + 1) :]
-        r, s = work.tangent[_start(j + 2) :], work.tangent[_start(j + 3) :]
-        e = f = g = h = 0.0
-        for i in range(j // BLOCK * BLOCK):
-            e, f = e + p[i] * push[i], f + q[i] * push[i]
-            g, h = g + r[i] * push[i], h + s[i] * push[i]
-        for i in range(stride(j + 1)):
-            out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
-        out[j], out[j + 1] = out[j] + e, out[j + 1] + f
-        out[j + 2], out[j + 3] = out[j + 2] + g, out[j + 3] + h
+        a, b, c, d = item(push, j), item(push, j + 1), item(push, j + 2), item(push, j + 3)
+        first, last = _start(j) // BLOCK, j // BLOCK
+        e = f = g = h = zero(push)
+        for tile in range(last + 1):
+            at = first + tile
+            p, q = load(tangent, at), load(tangent, at + last + 1)
+            r, s = load(tangent, at + 2 * (last + 1)), load(tangent, at + 3 * (last + 1))
+            store(out, tile, load(out, tile) + (a * p + b * q) + (c * r + d * s))
+            if tile < last:
+                x = load(push, tile)
+                e, f, g, h = e + p * x, f + q * x, g + r * x, h + s * x
+        if last:
+            out[j], out[j + 1] = out[j] + total(e), out[j + 1] + total(f)
+            out[j + 2], out[j + 3] = out[j + 2] + total(g), out[j + 3] + total(h)
     for k in range(work.counts[WAITING]):
-        column, along = work.columns[k], 0.0
-        for i in range(length):
-            along += column[i] * push[i]
-        along *= work.lost[k]
-        for i in range(length):
-            out[i] += along * column[i]
+        column = work.columns[k][: stride(places)]
+        _add(work, work.lost[k] * dot(column, push), column, out)
+
+
+@step
+def _add(work: HingeWork, factor: float, column: np.ndarray, out: np.ndarray) -> None:
+    for tile in range(stride(work.counts[PLACES]) // BLOCK):
+        store(out, tile, load(out, tile) + factor * load(column, tile))
 
 
 @step
@@ -65,9 +71,9 @@ def respond(work: HingeWork, arm: np.ndarray, at: np.int64) -> float:
     for k in range(3):
         weight = arm[k]
         if weight != 0.0:
-            own, row = stride(int(at) + k + 1), work.tangent[_start(int(at) + k) :]
-            for i in range(own):
-                column[i] += weight * row[i]
+            own, first = stride(int(at) + k + 1), _start(int(at) + k) // BLOCK
+            for tile in range(own // BLOCK):
+                store(column, tile, load(column, tile) + weight * load(work.tangent, first + tile))
             for above in range(own, length, BLOCK):
                 below, block = work.tangent[_start(above) + at + k :], column[above:]
                 for i in range(BLOCK):
@@ -76,17 +82,14 @@ def respond(work: HingeWork, arm: np.ndarray, at: np.int64) -> float:
     for k in range(waiting):
         earlier = work.columns[k]
         along = work.lost[k] * (a * earlier[at] + b * earlier[at + 1] + c * earlier[at + 2])
-        for i in range(length):
-            column[i] += along * earlier[i]
+        _add(work, along, earlier, column)
     return float(a * column[at] + b * column[at + 1] + c * column[at + 2])
 
 
 @step
 def soften(work: HingeWork, push: float, lost: float) -> None:
     """After ``respond``: apply a push to that spring, and take stiffness from it."""
-    column = work.columns[work.counts[WAITING]]
-    for i in range(stride(work.counts[PLACES])):
-        work.current[i] += push * column[i]
+    _add(work, push, work.columns[work.counts[WAITING]], work.current)
     work.lost[work.counts[WAITING]] = lost
     work.counts[WAITING] += 1
     if work.counts[WAITING] == MOST_WAITING:
@@ -103,11 +106,12 @@ def _absorb(work: HingeWork) -> None:
         a, b, c, d = lost[0] * p[j], lost[1] * q[j], lost[2] * r[j], lost[3] * s[j]
         e, f = lost[0] * p[j + 1], lost[1] * q[j + 1]
         g, h = lost[2] * r[j + 1], lost[3] * s[j + 1]
-        row, below = work.tangent[_start(j) :], work.tangent[_start(j + 1) :]
-        for i in range(stride(j + 1)):
-            w, x, y, z = p[i], q[i], r[i], s[i]
-            row[i] += a * w + b * x + c * y + d * z
-            below[i] += e * w + f * x + g * y + h * z
+        first, tiles = _start(j) // BLOCK, j // BLOCK + 1
+        for tile in range(tiles):
+            w, x, y, z = load(p, tile), load(q, tile), load(r, tile), load(s, tile)
+            row, below = first + tile, first + tiles + tile
+            store(work.tangent, row, load(work.tangent, row) + a * w + b * x + c * y + d * z)
+            store(work.tangent, below, load(work.tangent, below) + e * w + f * x + g * y + h * z)
     work.counts[WAITING] = 0
 
 

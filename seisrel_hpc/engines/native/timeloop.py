@@ -32,7 +32,7 @@ from seisrel_hpc.engines.native.hinges import (
     set_safe_radius,
     solve_hinges,
 )
-from seisrel_hpc.engines.native.products import add_dense, add_sparse, clear, copy
+from seisrel_hpc.engines.native.products import add_padded, add_sparse, clear, copy
 
 REACHED, COLLAPSED, STUCK = range(3)
 
@@ -52,10 +52,10 @@ def _predict(frame: Frame, stepper: Stepper, state: State, work: Work, ground: n
         inertia = (rate + alpha) * (carried - rate * lagged) + rate * state.velocity[i]
         work.scratch[i], work.lagged[i] = carried, lagged
         work.forces[i] = state.load[i] + frame.mass[i] * (inertia + state.acceleration[i])
-    add_dense(frame.ground_mass, ground, -1.0, work.forces)
+    add_padded(frame.ground_mass, ground, -1.0, work.forces)
     add_sparse(frame.undamped, work.lagged, -1.0, work.forces)
     clear(work.linear)
-    add_dense(stepper.inverse, work.forces, 1.0, work.linear)
+    add_padded(stepper.inverse, work.forces, 1.0, work.linear)
     clear(work.velocity_offset)
     add_sparse(frame.interface, work.scratch, -1.0, work.velocity_offset)
     clear(work.free)
@@ -87,12 +87,12 @@ def _balance(
         if isolated:
             if not solve_bearings(bearings, stepper, state, work):
                 return False
-            add_dense(stepper.from_interface, work.excess, -1.0, work.trial)
+            add_padded(stepper.from_interface, work.excess, -1.0, work.trial)
         if damped and not solve_dampers(dampers, stepper, state, work, flowed):
             return False
         copy(work.trial, braked)
         if damped:
-            add_dense(stepper.from_dampers, work.damper[TRIAL], -1.0, braked)
+            add_padded(stepper.from_dampers, work.damper[TRIAL], -1.0, braked)
         if not cannot_yield(springs, hinge_work, braked, work.scratch):
             if not solve_hinges(springs, stepper, state, hinge_work, braked):
                 return False

@@ -14,7 +14,7 @@ from seisrel_hpc.engines.native.gliding import arrays as a
 from seisrel_hpc.engines.native.gliding.arrays import Constants, Maps, Scratch
 from seisrel_hpc.engines.native.gliding.surfaces import rail, sphere
 from seisrel_hpc.engines.native.gliding.tiles import END, product
-from seisrel_hpc.engines.native.gliding.vectors import (
+from seisrel_hpc.vectors import (
     Vector,
     anywhere,
     double,

@@ -7,7 +7,7 @@ forces. Each exchange makes an output of an input, and an input of that output.
 import numpy as np
 
 from seisrel_hpc.compiled import kernel, step
-from seisrel_hpc.engines.native.gliding.vectors import WIDTH, load, store
+from seisrel_hpc.vectors import WIDTH, load, store
 
 
 @step

@@ -8,12 +8,13 @@ from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.gliding import arrays as a
 from seisrel_hpc.engines.native.gliding.arrays import Constants, Maps, Scratch, Shared
 from seisrel_hpc.engines.native.gliding.exchange import exchange
-from seisrel_hpc.engines.native.gliding.layout import Layout, whole
+from seisrel_hpc.engines.native.gliding.layout import Layout
 from seisrel_hpc.engines.native.gliding.loop import glide
 from seisrel_hpc.engines.native.gliding.tiles import END
-from seisrel_hpc.engines.native.gliding.vectors import WIDTH, aligned
 from seisrel_hpc.engines.native.laws import LIMIT
+from seisrel_hpc.engines.native.padding import padded
 from seisrel_hpc.model.structure import SLIDE_LIMIT, Structure
+from seisrel_hpc.vectors import WIDTH, aligned
 
 _NO_SPRINGS = np.zeros(0)
 
@@ -148,14 +149,14 @@ def _scratch(layout: Layout, condensed: Condensed) -> Scratch:
         change=change,
         step=step,
         exact=aligned((layout.groups, 3, WIDTH)),
-        peak_sway=aligned((whole(gauges) // WIDTH, 4, WIDTH), np.float32),
-        peak_acceleration=aligned((whole(len(condensed.floors)),), np.float32),
+        peak_sway=aligned((padded(gauges) // WIDTH, 4, WIDTH), np.float32),
+        peak_acceleration=aligned((padded(len(condensed.floors)),), np.float32),
         motion=aligned((2 * layout.size + WIDTH,), np.float32),
         bounds=aligned((len(layout.reach), a.BOUND_ROWS, WIDTH), np.float32),
         strained=aligned((layout.size,), np.float32),
         deformation=aligned((len(layout.deformation.starts) + 1, WIDTH), np.float32),
     )
-    drifts = np.arange(whole(gauges)).reshape(-1, WIDTH) < gauges - 1  # The last is the roof's.
+    drifts = np.arange(padded(gauges)).reshape(-1, WIDTH) < gauges - 1  # The last is the roof's.
     work.peak_sway[:, 3] = np.where(drifts, condensed.frame.collapse_drift, np.inf)
     work.frame[:, a.CEILING], work.bounds[:, a.REACH] = (
         layout.ceiling.reshape(-1, WIDTH),

@@ -7,7 +7,7 @@ import numpy as np
 from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.gliding import arrays as a
 from seisrel_hpc.engines.native.gliding.arrays import Constants, Scratch, Shared
-from seisrel_hpc.engines.native.gliding.vectors import WIDTH
+from seisrel_hpc.vectors import WIDTH
 
 NARROWING = 1e-6
 """Of a spring's elastic range, for the rounding of its ends."""

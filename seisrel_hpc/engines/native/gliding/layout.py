@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import connected_components
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.gliding import arrays as a
 from seisrel_hpc.engines.native.gliding.tiles import CHAINS, Pattern, tiled
-from seisrel_hpc.engines.native.gliding.vectors import WIDTH
-from seisrel_hpc.engines.native.padding import pad
+from seisrel_hpc.engines.native.padding import pad, padded
 from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.vectors import WIDTH
 
 
 def can_glide(structure: Structure, condensed: Condensed) -> bool:
@@ -22,17 +22,12 @@ def can_glide(structure: Structure, condensed: Condensed) -> bool:
     )
 
 
-def whole(count: int) -> int:
-    """Rounded up to whole tiles."""
-    return -(-count // WIDTH) * WIDTH
-
-
 class Layout:
     def __init__(self, structure: Structure, condensed: Condensed) -> None:
         self.count, _, self.slides = condensed.slides.shape
-        self.groups, self.coupled = whole(self.count) // WIDTH, structure.bearings[0].coupled
+        self.groups, self.coupled = padded(self.count) // WIDTH, structure.bearings[0].coupled
         self.places, self.blocks = _placed(condensed)
-        self.size = whole(self.places.max() + 1)
+        self.size = padded(self.places.max() + 1)
         self.force_places = self._force_places(condensed.interface_size)
         self.force_size = (1 + a.KINDS * self.groups) * WIDTH
         self.elastic, self.geometric = (
@@ -52,8 +47,8 @@ class Layout:
 
     def lanes(self, values: np.ndarray) -> np.ndarray:
         """(bearings, ...) → (groups, ..., 8)."""
-        padded = pad(values, self.groups * WIDTH, *values.shape[1:])
-        return np.moveaxis(padded.reshape(self.groups, WIDTH, *values.shape[1:]), 1, -1)
+        filled = pad(values, self.groups * WIDTH, *values.shape[1:])
+        return np.moveaxis(filled.reshape(self.groups, WIDTH, *values.shape[1:]), 1, -1)
 
     def _spread(self, matrix: np.ndarray) -> np.ndarray:
         """Along the last axis, from the kept unknowns to their places."""
@@ -112,12 +107,12 @@ class Layout:
             np.r_[self.rows(a.GUESSED_DISPLACEMENT), self.rows(a.GUESSED_VELOCITY)],
         )
         pairs = self._spread(condensed.sway).reshape(-1, 2, size)
-        tiles = pad(pairs, whole(len(pairs)), 2, size).reshape(-1, WIDTH, 2, size)
+        tiles = pad(pairs, padded(len(pairs)), 2, size).reshape(-1, WIDTH, 2, size)
         self.sway = tiled(tiles.transpose(3, 0, 2, 1).reshape(size, -1), np.arange(size))
         floors = self._spread(condensed.floors)
         absolute = np.c_[floors, np.tile(np.eye(2), (len(floors) // 2, 1))]
         self.floors = tiled(
-            pad(absolute, whole(len(floors)), size + 2).T,
+            pad(absolute, padded(len(floors)), size + 2).T,
             size + np.arange(size + 2),
         )
 
@@ -161,7 +156,7 @@ def _placed(condensed: Condensed) -> tuple[np.ndarray, list[slice]]:
     places, blocks, end = np.zeros(len(labels), np.int64), [], 0
     for label in np.argsort(-np.bincount(labels), kind="stable"):
         members = np.flatnonzero(labels == label)
-        start = end if end + len(members) <= whole(end) else whole(end)
+        start = end if end + len(members) <= padded(end) else padded(end)
         end = start + len(members)
         places[members[np.argsort(still[members], kind="stable")]] = np.arange(start, end)
         blocks.append(slice(start, end))

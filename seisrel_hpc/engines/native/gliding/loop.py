@@ -15,7 +15,8 @@ from seisrel_hpc.engines.native.gliding.balance import (
 )
 from seisrel_hpc.engines.native.gliding.handover import hand_back, take_over
 from seisrel_hpc.engines.native.gliding.tiles import long_product, product
-from seisrel_hpc.engines.native.gliding.vectors import (
+from seisrel_hpc.engines.native.gliding.watch import rewatch
+from seisrel_hpc.vectors import (
     WIDTH,
     anywhere,
     double,
@@ -25,7 +26,6 @@ from seisrel_hpc.engines.native.gliding.vectors import (
     total,
     zero,
 )
-from seisrel_hpc.engines.native.gliding.watch import rewatch
 
 
 @step

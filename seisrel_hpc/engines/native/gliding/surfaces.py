@@ -10,7 +10,7 @@ import numpy as np
 
 from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.gliding import arrays as a
-from seisrel_hpc.engines.native.gliding.vectors import Vector, anywhere, decay, load, store, where
+from seisrel_hpc.vectors import Vector, anywhere, decay, load, store, where
 
 
 @step

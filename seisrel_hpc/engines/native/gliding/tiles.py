@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisrel_hpc.compiled import step
-from seisrel_hpc.engines.native.gliding.vectors import (
+from seisrel_hpc.vectors import (
     WIDTH,
     Vector,
     aligned,

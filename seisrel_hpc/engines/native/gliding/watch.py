@@ -10,7 +10,7 @@ from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.gliding import arrays as a
 from seisrel_hpc.engines.native.gliding.arrays import Constants, Maps, Scratch
 from seisrel_hpc.engines.native.gliding.tiles import long_product
-from seisrel_hpc.engines.native.gliding.vectors import (
+from seisrel_hpc.vectors import (
     item,
     load,
     single,
