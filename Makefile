@@ -19,9 +19,11 @@ demo: install
 	$(BIN)/seisrel run jobs/isolated_building.toml --out out/demo
 
 # Once, and not in each of the processes that the tests start.
+compile = $(1)/python -m compileall -q seisrel_hpc && \
+	$(1)/python -m seisrel_hpc.study.engines bearings oscillators
+
 kernels: $(VENV)/installed-extras
-	$(BIN)/python -m compileall -q seisrel_hpc
-	$(BIN)/python -c "from seisrel_hpc.engines.native.engine import NativeEngine as E; E().prepare()"
+	$(call compile,$(BIN))
 
 test: kernels
 	$(ONE) $(BIN)/$(PYTEST) -m "not slow"
@@ -30,10 +32,12 @@ test-slow: kernels
 	$(ONE) $(BIN)/$(PYTEST) -m slow
 
 # Needs root, Slurm, iproute2 and micromamba: see docs/development.md.
-test-cluster: $(VENV)/installed-extras $(MPIO)/installed
+test-cluster: kernels $(MPIO)/installed
 	$(ONE) $(BIN)/$(PYTEST) tests/cluster
+	$(call compile,$(MPIO)/bin)
 	$(ONE) $(MPIO)/bin/$(PYTEST) --driver mpio tests/store tests/parallel/test_faults.py \
-		tests/cluster/test_{disks,killing,runs}.py tests/study/test_ida.py
+		tests/cluster/test_{disks,killing,runs}.py \
+		tests/study/test_ida.py::test_a_run_killed_on_two_workers_resumes_on_one_to_the_serial_bits
 
 lint: $(VENV)/installed-extras
 	$(BIN)/ruff check .

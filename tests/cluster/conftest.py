@@ -9,7 +9,7 @@ from tests.campaigns import seisrel, stored_bytes, write_small_job
 def command(tmp_path_factory, driver):
     """A run whose analyses take some seconds. Its output folder follows."""
     job = write_small_job(tmp_path_factory.mktemp("job"))
-    settings = ("--set", "analysis.time_step=5e-4", "--set", f"store.driver={driver}")
+    settings = ("--set", "analysis.time_step=1e-4", "--set", f"store.driver={driver}")
     return ("run", job, "-n", 2, *settings, "--out")
 
 
