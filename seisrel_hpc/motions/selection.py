@@ -51,6 +51,9 @@ def assign(cost: np.ndarray, quota: Quota) -> np.ndarray:
     chosen = slots[linear_sum_assignment(cost[:, slots])[1]]
     stuck = cost[np.arange(len(cost)), chosen] >= FORBIDDEN
     chosen[stuck] = pool[cost[stuck][:, pool].argmin(axis=1)]
+    # Among equal rows, such as a stripe's, the solver's order rests on the processor's rounding.
+    alike = np.unique(cost, axis=0, return_inverse=True)[1].ravel()
+    chosen[np.argsort(alike, kind="stable")] = chosen[np.lexsort((chosen, alike))]
     return chosen
 
 

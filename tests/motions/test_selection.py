@@ -33,6 +33,22 @@ def test_a_quota_gives_the_best_of_all_sets_that_respect_it(seed):
     assert assign(cost, Quota(events, 2)).tolist() == best
 
 
+@pytest.mark.parametrize("most", [2, 50])
+@pytest.mark.parametrize("seed", range(5))
+def test_another_processors_rounding_changes_no_stripes_records(seed, most):
+    """By sorting: a stripe takes its nearest records, and then in the library's order."""
+    random = np.random.default_rng(seed)
+    available, quota = random.lognormal(size=100), Quota(np.arange(100) % 30, most)
+    targets = np.tile([0.3, 3.0], 10)
+    first, second = (
+        assign(scaling_cost(targets, available * (1 + noise), None), quota)
+        for noise in 1e-15 * random.standard_normal((2, 100))
+    )
+    assert first.tolist() == second.tolist()
+    if most == 50:
+        assert first[::2].tolist() == sorted(np.argsort(np.abs(np.log(available / 0.3)))[:10])
+
+
 def test_a_scale_limit_prefers_a_reused_or_farther_record_to_breaking_it():
     available, limits = np.array([1.0, 4.0]), (0.8, 3.0)
     cost = scaling_cost(np.array([1.0, 2.5]), available, limits)
