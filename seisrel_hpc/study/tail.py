@@ -123,7 +123,7 @@ def _cautions(job: Job, rows: list[Row]) -> list[str]:
             "no counted plan radius meets the target: too many collapses.",
         ),
         (
-            lambda row: row["verdict"] == "understates",
+            lambda row: row["verdict"] == "understates" and row["counted_radius_m"] < inf,
             "the joint lognormal UNDERSTATES the plan radius. Use the counted one.",
         ),
         (
