@@ -102,7 +102,7 @@ class Tabulator:
         for point in G * np.array(check.points):
             factors = point[:, None] / recorded
             cost = (np.log(factors[point > 0]) ** 2).sum(axis=0)
-            records = np.sort(assign(np.tile(cost, (check.samples, 1)), self.sampler.quota))
+            records = assign(np.tile(cost, (check.samples, 1)), self.sampler.quota)
             x, y = factors[:, records]
             sa = ordinates.intensity(design.period)[records] * np.sqrt(x * y)
             constants = {"sa_x": point[0], "sa_y": point[1], "check": 1}
