@@ -21,6 +21,9 @@ from seisrel_hpc.stopping import sheltering_children
 ATTEMPTS = 3
 """More than one, because a child can also be killed from outside, or by an earlier task's leak."""
 
+AHEAD = 2
+"""The most tasks that a child has begun and the caller has not dealt with. A kill loses these."""
+
 TICK = 0.1
 STARTING_SECONDS = 900.0
 LOG_TAIL = 8000
@@ -69,6 +72,8 @@ class Guard:
                         yield left.popleft(), result
                         if worn_out:
                             self.close()
+                        elif len(left) >= AHEAD:
+                            child.send(None)
                 except Casualty as casualty:
                     self.close()
                     attempts += 1

@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from seisrel_hpc.errors import RunError, explained
-from seisrel_hpc.parallel.guard import Casualty, Recipe
+from seisrel_hpc.parallel.guard import AHEAD, Casualty, Recipe
 from seisrel_hpc.processes import resident_bytes, signal_when_orphaned
 
 WORN_OUT = 0.8
@@ -23,7 +23,9 @@ def serve(pipe: Connection) -> None:
     do = pickle.loads(recipe.start)()
     pipe.send(None)
     while True:
-        for task in pipe.recv():
+        for done, task in enumerate(pipe.recv()):
+            if done >= AHEAD:
+                pipe.recv()  # The receipt for an earlier result.
             os.ftruncate(sys.stderr.fileno(), 0)
             result = do(task)
             worn_out = resident_bytes(os.getpid()) > WORN_OUT * recipe.memory

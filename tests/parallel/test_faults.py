@@ -1,6 +1,8 @@
 """Cases that misbehave, through real ranks and a real store."""
 
 import pickle
+import time
+from contextlib import closing
 
 import numpy as np
 import psutil
@@ -9,7 +11,7 @@ from pytest import approx
 
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.errors import RunError
-from seisrel_hpc.parallel.guard import ATTEMPTS, Recipe
+from seisrel_hpc.parallel.guard import ATTEMPTS, Guard, Recipe
 from seisrel_hpc.parallel.local import LocalPool
 from seisrel_hpc.store.layout import Column
 from seisrel_hpc.store.results import Store
@@ -100,6 +102,18 @@ def test_a_killed_writer_repeats_only_what_was_lost(run, tmp_path, cut):
     assert 0 < len(kept) <= whole < 200 and whole >= before - 10
     assert np.array_equal(run(tasks, 200)[1], np.sqrt(np.arange(200)))
     assert sorted([*kept, *tasks.starts()[before:]]) == list(range(200))
+
+
+def test_finished_cases_do_not_pile_up_behind_a_stalled_writer(tmp_path):
+    """docs/faults.md: a kill costs a worker at most two cases."""
+    tasks = Tasks(tmp_path / "journal")
+    with closing(Guard(Recipe(pickle.dumps(tasks), 60, 500e6, {}))) as guard:
+        for batch in (range(1), range(1, 3), range(3, 9)):
+            for row, outcome in guard.run(batch, lambda: False):
+                time.sleep(0.05)
+                assert outcome.responses["y"] == np.sqrt(row)
+                assert len(tasks.starts()) <= row + 2
+    assert tasks.starts() == list(range(9))
 
 
 def test_a_process_that_cannot_start_fails_the_run_and_blames_no_case(run):
