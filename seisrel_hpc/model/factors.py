@@ -11,7 +11,10 @@ from seisrel_hpc.model.structure import Damping, Member, Section, Structure
 
 @dataclass(frozen=True)
 class Factors:
-    """Damping keeps its ratio in each mode of the frame. Dampers stay as they are."""
+    """Damping keeps its ratio in each mode of the frame.
+
+    Dampers, moat walls and the shear of lead-rubber bearings stay as they are.
+    """
 
     mass: float = 1.0
     """On masses and weights, and on the bearings' sticking stiffness, which follows their load."""
@@ -47,7 +50,7 @@ def scaled(structure: Structure, by: Factors) -> Structure:
     bearings = [
         replace(
             bearing,
-            stiffness=by.mass * bearing.stiffness,
+            stiffness=bearing.stiffness * (1.0 if bearing.rubber else by.mass),
             vertical_stiffness=by.stiffness * bearing.vertical_stiffness,
         )
         for bearing in structure.bearings

@@ -64,11 +64,34 @@ class Member:
 
 
 @dataclass(frozen=True)
+class LeadRubber:
+    """Bilinear, and the same in every direction of the plan."""
+
+    strength: float
+    """The force at which the loop crosses zero displacement."""
+    stiffness: float
+    """Once the lead has yielded."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Four walls around a bearing, two across x and two across y, with no friction.
+
+    Each is elastic up to its ``strength``, and then gives way for good.
+    """
+
+    gaps: tuple[float, float]
+    stiffness: float
+    strength: float = inf
+
+
+@dataclass(frozen=True)
 class Bearing:
     """A friction pendulum between a dish (first node) and a pinned slider (second node).
 
     μ = friction·(1 − (1 − 1/friction_ratio)·exp(−rate·|v|)). An uncoupled bearing is two
-    cylindrical rails, along x and along y, one on top of the other.
+    cylindrical rails, along x and along y, one on top of the other. An infinite radius makes it a
+    flat slider, or with ``rubber`` a lead-rubber bearing; both must be coupled.
     """
 
     nodes: tuple[int, int]
@@ -79,8 +102,23 @@ class Bearing:
     stiffness: float
     """Horizontal, before sliding."""
     vertical_stiffness: float
-    """In compression; there is none in tension."""
+    """In compression. Only rubber has it in tension too."""
     coupled: bool = True
+    rubber: LeadRubber | None = None
+    """In place of friction. The moment of the load at the slide is shared by both nodes."""
+    capacity: float = inf
+    own_friction: bool = False
+    """Whether it keeps its friction, whatever a case's is."""
+    stop: Stop | None = None
+
+    @property
+    def kind(self) -> str:
+        return "lead-rubber" if self.rubber else "flat slider" if self.radius == inf else "pendulum"
+
+    @property
+    def limit(self) -> float:
+        """A slide beyond this is a collapse."""
+        return min(self.capacity, SLIDE_LIMIT * self.radius)
 
     @property
     def slow_friction(self) -> float:
@@ -138,6 +176,8 @@ class Structure:
     struts: tuple[Strut, ...] = ()
     plane: bool = False
     """Every node holds ``OFF_THE_FRAME``, and responses have one direction."""
+    under_roof: int | None = None
+    """A node of the slab on the bearings, where the slab's master is not under the roof's."""
 
     @property
     def directions(self) -> int:
@@ -147,7 +187,7 @@ class Structure:
     def roof(self) -> tuple[int, int]:
         """The nodes whose relative displacement is the roof's: the base's, and the top floor's."""
         floors = self.floors or (0,)
-        return floors[0] if self.bearings else 0, floors[-1]
+        return (self.under_roof or floors[0]) if self.bearings else 0, floors[-1]
 
     def axis(self, nodes: tuple[int, int]) -> tuple[float, float, float]:
         """The unit vector from the first node to the second."""
@@ -166,7 +206,7 @@ class Structure:
         """Without its bearings, and with the slab on them held."""
         if not self.bearings:
             return self
-        slab = {self.floors[0], *(bearing.nodes[1] for bearing in self.bearings)}
+        slab = {self.floors[0], self.roof[0], *(bearing.nodes[1] for bearing in self.bearings)}
         return replace(
             self,
             nodes=tuple(
@@ -182,4 +222,5 @@ class Structure:
         return replace(self, members=tuple(replace(m, fibres=None) for m in self.members))
 
     def with_friction(self, friction: float) -> Self:
-        return replace(self, bearings=tuple(replace(b, friction=friction) for b in self.bearings))
+        bearings = (b if b.own_friction else replace(b, friction=friction) for b in self.bearings)
+        return replace(self, bearings=tuple(bearings))

@@ -23,6 +23,7 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
         load=condensed.gravity.copy(),
         excess=zeros((2, m)),
         slip=zeros((count, 2)),
+        given=zeros((count, 2, 2)),
         plastic=zeros(s),
         memory=unloaded_memory(condensed.springs),
         damper=zeros((len(structure.dampers), 5)),

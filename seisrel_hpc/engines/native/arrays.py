@@ -26,7 +26,8 @@ class Frame(NamedTuple):
     undamped: Triplets
     """Geometric stiffness, and that of the sticking bearings."""
     interface: Triplets
-    """n → m: the independent slides; each bearing's opening; its dish's two slopes; its twist."""
+    """n → m: the independent slides; each bearing's opening; its dish's two slopes; its twist;
+    and, if any is of rubber, the two slopes of its top."""
     sway: Triplets
     """Pairs, along x and y: the drift of each watched column; last, the roof's displacement."""
     storey: np.ndarray
@@ -45,6 +46,11 @@ class Bearings(NamedTuple):
     slow_friction: np.ndarray
     rate: np.ndarray
     coupled: np.ndarray
+    limit: np.ndarray
+    rubber: np.ndarray
+    """(bearings, the columns named in ``rubber``)."""
+    stops: np.ndarray
+    """(bearings, the columns named in ``stops``)."""
 
 
 class Springs(NamedTuple):
@@ -115,6 +121,8 @@ class State(NamedTuple):
     excess: np.ndarray
     """(2, m): bearing forces beyond the linear ones, in this step and the one before."""
     slip: np.ndarray
+    given: np.ndarray
+    """(bearings, direction, side): how far each wall has been pushed back."""
     plastic: np.ndarray
     memory: np.ndarray
     """(s, 2, the columns named in ``laws``)."""

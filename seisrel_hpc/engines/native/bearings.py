@@ -13,7 +13,8 @@ from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.arrays import Bearings, State, Stepper, Work
 from seisrel_hpc.engines.native.pendulum import Axis, Shear, Surface, rail, rise, sphere
 from seisrel_hpc.engines.native.products import add_dense, clear, copy, solve_in_place
-from seisrel_hpc.model.structure import SLIDE_LIMIT
+from seisrel_hpc.engines.native.rubber import RUBBER_STIFFNESS, lead_rubber
+from seisrel_hpc.engines.native.stops import STOP_STIFFNESS, commit_stop, contact
 
 TOLERANCE = 1e-8
 """On the last correction of the interface, m. Steps across a reversal need it this tight."""
@@ -39,10 +40,18 @@ def _axis(
 
 
 @step
+def _is_rubber(bearings: Bearings, b: int) -> bool:
+    return bool(bearings.rubber[b, RUBBER_STIFFNESS] > 0.0)
+
+
+@step
 def _respond(
     bearings: Bearings, b: int, x: Axis, y: Axis, opening: float, rate: float
 ) -> tuple[Shear, Shear, float, float, float]:
     """Shear along x and y, the gap (negative in contact), and the gradient of the rise."""
+    if _is_rubber(bearings, b):
+        qx, qy = lead_rubber(bearings.rubber[b], x, y)
+        return qx, qy, opening, 0.0, 0.0
     radius = bearings.radius[b]
     if bearings.coupled[b]:
         height, gx = rise(radius, x.slide**2 + y.slide**2)
@@ -70,35 +79,50 @@ def _respond(
 
 
 @step
+def _add_moments(
+    bearings: Bearings, work: Work, b: int, compression: float, x: Axis, y: Axis, twist: float
+) -> None:
+    """Of the bearing's forces at its slide. They act on its dish, or on both ends of rubber."""
+    count, _, slides = bearings.slides.shape
+    below, above = slides + count + 2 * b, slides + 4 * count + 2 * b
+    if _is_rubber(bearings, b):
+        compression /= 2
+        work.correction[above] += compression * x.slide
+        work.correction[above + 1] += compression * y.slide
+    elif bearings.coupled[b]:
+        work.correction[slides + 3 * count + b] += twist
+    work.correction[below] += compression * x.slide
+    work.correction[below + 1] += compression * y.slide
+
+
+@step
 def _linearise(bearings: Bearings, stepper: Stepper, state: State, work: Work, b: int) -> None:
     """Add bearing ``b`` to the residual (in ``correction``) and to the tangent of the slides."""
-    count, _, slides = bearings.slides.shape
+    slides = bearings.slides.shape[2]
     z = slides + b
     x = _axis(bearings, state, work, stepper.rate, b, 0)
     y = _axis(bearings, state, work, stepper.rate, b, 1)
     qx, qy, gap, gx, gy = _respond(bearings, b, x, y, work.interface[z], stepper.rate)
     k, kv = bearings.stiffness[b], bearings.vertical_stiffness[b]
-    compression = max(-kv * gap, 0.0)
+    lifted = gap > 0.0 and not _is_rubber(bearings, b)
+    compression = 0.0 if lifted else -kv * gap
     own = kv * stepper.interface_flexibility[z, z]
     vertical = -compression - kv * work.interface[z] - work.excess[z]
-    work.correction[z] = vertical / max(1.0 - own, 1e-3) if gap > 0.0 else vertical
-    work.correction[slides + count + 2 * b] += compression * x.slide
-    work.correction[slides + count + 2 * b + 1] += compression * y.slide
-    if bearings.coupled[b]:
-        work.correction[slides + 3 * count + b] += qx.force * y.slide - qy.force * x.slide
+    work.correction[z] = vertical / max(1.0 - own, 1e-3) if lifted else vertical
+    _add_moments(bearings, work, b, compression, x, y, qx.force * y.slide - qy.force * x.slide)
 
     # The compression changes with the vertical correction, and as a further slide lifts the frame.
     fx = qx.force - k * x.slide + qx.per_compression * own * vertical
     fy = qy.force - k * y.slide + qy.per_compression * own * vertical
     px, py = kv * (1.0 - own) * gx, kv * (1.0 - own) * gy
-    xx, xy = (
-        qx.per_slide - k + qx.per_compression * px,
-        qx.per_cross_slide + qx.per_compression * py,
-    )
-    yy, yx = (
-        qy.per_slide - k + qy.per_compression * py,
-        qy.per_cross_slide + qy.per_compression * px,
-    )
+    xx = qx.per_slide - k + qx.per_compression * px
+    xy = qx.per_cross_slide + qx.per_compression * py
+    yy = qy.per_slide - k + qy.per_compression * py
+    yx = qy.per_cross_slide + qy.per_compression * px
+    if bearings.stops[b, STOP_STIFFNESS] > 0.0:
+        wall_x, slope_x = contact(bearings.stops[b], state.given[b], 0, x.slide)
+        wall_y, slope_y = contact(bearings.stops[b], state.given[b], 1, y.slide)
+        fx, fy, xx, yy = fx + wall_x, fy + wall_y, xx + slope_x, yy + slope_y
     shape = bearings.slides
     for i in range(slides):
         ax, ay = shape[b, 0, i], shape[b, 1, i]
@@ -191,9 +215,12 @@ def commit_bearings(bearings: Bearings, state: State, work: Work, steepest: floa
         for direction in range(2):
             exhausted |= abs(work.interface[slides + count + 2 * b + direction]) > steepest
             state.slip[b, direction] = work.bearing[b, SLIP + direction]
-            peak[direction] = max(peak[direction], abs(work.bearing[b, SLIDE + direction]))
+            slide = work.bearing[b, SLIDE + direction]
+            peak[direction] = max(peak[direction], abs(slide))
+            if bearings.stops[b, STOP_STIFFNESS] > 0.0:
+                commit_stop(bearings.stops[b], state.given[b], direction, slide)
         resultant = sqrt(work.bearing[b, SLIDE] ** 2 + work.bearing[b, SLIDE + 1] ** 2)
         peak[2] = max(peak[2], resultant)
         peak[3] = max(peak[3], work.bearing[b, GAP])
-        exhausted |= resultant > SLIDE_LIMIT * bearings.radius[b]
+        exhausted |= resultant > bearings.limit[b]
     return exhausted

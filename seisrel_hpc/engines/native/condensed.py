@@ -10,6 +10,7 @@ from scipy import linalg, sparse
 from seisrel_hpc.engines.native.arrays import Bearings, Dampers, Frame, Stepper, Triplets
 from seisrel_hpc.engines.native.padding import pad, padded
 from seisrel_hpc.engines.native.springs import make_springs, plastic_map, strengthened
+from seisrel_hpc.engines.native.stops import STOP_GAPS
 from seisrel_hpc.model.assembly import Assembly, assemble, between, geometric_stiffness, stretch
 from seisrel_hpc.model.factors import NOMINAL, Factors
 from seisrel_hpc.model.modes import Condensation
@@ -56,6 +57,7 @@ class Condensed:
         )
         laws = [(d.coefficient, 1 / d.exponent, d.stiffness) for d in structure.dampers]
         self.dampers = Dampers(_triplets(self._strokes), *np.reshape(laws, (-1, 3)).T.copy())
+        self._limits, self._rubber, self._stops = _devices(structure.bearings)
         self._condense_springs(structure, assembly, condensation)
         self.factors, self.heavier = NOMINAL, 1.0
         self._steppers: dict[float, Stepper] = {}
@@ -83,6 +85,8 @@ class Condensed:
             coefficient=self.dampers.coefficient / by.stiffness,
             stiffness=self.dampers.stiffness / by.stiffness,
         )
+        other._rubber, other._stops = self._rubber / by.stiffness, self._stops.copy()
+        other._stops[:, :STOP_GAPS] /= by.stiffness
         other.springs = strengthened(self.springs, by.deformation)
         return other
 
@@ -99,6 +103,9 @@ class Condensed:
             slow_friction=column("slow_friction"),
             rate=column("rate"),
             coupled=column("coupled", bool),
+            limit=self._limits,
+            rubber=self._rubber,
+            stops=self._stops,
         )
 
     def stepper(self, time_step: float) -> Stepper:
@@ -151,6 +158,17 @@ class Condensed:
         self.hinge_offset = pad(offset, len(self.springs.load))
 
 
+def _devices(bearings: Sequence[Bearing]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """``limit``, ``rubber`` and ``stops`` of ``Bearings``."""
+    rubber, stops = np.zeros((len(bearings), 3)), np.zeros((len(bearings), 4))
+    for b, bearing in enumerate(bearings):
+        if law := bearing.rubber:
+            rubber[b] = bearing.stiffness - law.stiffness, law.strength, law.stiffness
+        if stop := bearing.stop:
+            stops[b] = stop.stiffness, stop.strength, *stop.gaps
+    return np.array([bearing.limit for bearing in bearings], float), rubber, stops
+
+
 def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sparse.csr_array]:
     """Each bearing's slide from the independent ones, and the interface from the unknowns.
 
@@ -170,6 +188,8 @@ def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sp
         gauges += [[(dish, RY, -1.0)], [(dish, RX, 1.0)]]
     if any(bearing.coupled for bearing in structure.bearings):
         gauges += [[(dish, RZ, 1.0)] for dish, _ in pairs]
+    for _, top in pairs if any(bearing.rubber for bearing in structure.bearings) else ():
+        gauges += [[(top, RY, -1.0)], [(top, RX, 1.0)]]
     return shapes.reshape(len(pairs), 2, len(chosen)).copy(), assembly.measure(gauges)
 
 

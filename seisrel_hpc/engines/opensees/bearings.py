@@ -1,14 +1,22 @@
-"""Friction pendulums as OpenSees elements."""
+"""Bearings and their stops as OpenSees elements."""
 
 from seisrel_hpc.engines.opensees.space import TIE_RATIO, Space
-from seisrel_hpc.model.structure import RX, RY, RZ, UX, UY, UZ, Bearing
+from seisrel_hpc.model.structure import RX, RY, RZ, UX, UY, UZ, Bearing, LeadRubber, Stop
 
 KEEPER_RATIO = 1e-6
 """Springs this much softer than a bearing hold the node between its rails while it is lifted."""
 
+UNREACHED_INDENT = 1e3
+"""In metres. A wall that stays elastic would yield here."""
+
 
 def add_bearing(space: Space, bearing: Bearing) -> None:
     dish, slider = (node + 1 for node in bearing.nodes)
+    if bearing.stop:
+        _stop(space, bearing.stop, (dish, slider))
+    if bearing.rubber:
+        _lead_rubber(space, bearing, bearing.rubber, (dish, slider))
+        return
     if bearing.coupled:
         _pendulum(space, bearing, (dish, slider), bearing.vertical_stiffness)
         return
@@ -32,13 +40,44 @@ def _pendulum(space: Space, bearing: Bearing, nodes: tuple[int, int], vertical: 
     tag = space.tag()
     friction = (bearing.slow_friction, bearing.friction, bearing.rate)
     space.ops.frictionModel("VelDependent", tag, *map(float, friction))
-    axial, free = space.material("Elastic", float(vertical)), space.material("Elastic", 0.0)
+    pinned = _pinned(space, vertical)
+    # The default tolerance of the element's own iteration is out of reach in newtons.
+    iteration = ("-iter", 100, 1e-3)
+    if bearing.kind == "flat slider":
+        law = (tag, float(bearing.stiffness))
+        space.ops.element("flatSliderBearing", tag, *nodes, *law, *pinned, *iteration)
+        return
     space.ops.element(
         *("singleFPBearing", tag, *nodes, tag, float(bearing.radius), float(bearing.stiffness)),
-        *("-P", axial, "-T", free, "-My", free, "-Mz", free),
-        *("-orient", 0.0, 0.0, 1.0, 1.0, 0.0, 0.0),
+        *pinned,
         # The parser knows the misspelt option and ignores the documented one; give both.
         *("-inclVertdisp", "-inclVertDisp"),
-        # The default tolerance of the element's own iteration is out of reach in newtons.
-        *("-iter", 100, 1e-3),
+        *iteration,
     )
+
+
+def _lead_rubber(space: Space, bearing: Bearing, law: LeadRubber, nodes: tuple[int, int]) -> None:
+    """The last two numbers switch off the element's stiffening at large strains."""
+    shear = (bearing.stiffness, law.strength, law.stiffness / bearing.stiffness, 0.0, 2.0)
+    pinned = _pinned(space, bearing.vertical_stiffness)
+    space.ops.element(
+        "elastomericBearingPlasticity", space.tag(), *nodes, *map(float, shear), *pinned
+    )
+
+
+def _pinned(space: Space, vertical: float) -> tuple[str | float, ...]:
+    """The options of an upright bearing that carries no moment."""
+    axial, free = space.material("Elastic", float(vertical)), space.material("Elastic", 0.0)
+    upright = ("-orient", 0.0, 0.0, 1.0, 1.0, 0.0, 0.0)
+    return ("-P", axial, "-T", free, "-My", free, "-Mz", free, *upright)
+
+
+def _stop(space: Space, stop: Stop, nodes: tuple[int, int]) -> None:
+    k = float(stop.stiffness)
+    strength = min(float(stop.strength), k * UNREACHED_INDENT)
+    walls = [
+        space.material("ElasticPPGap", k, side * strength, side * float(gap), 0.0, "damage")
+        for gap in stop.gaps
+        for side in (1, -1)
+    ]
+    space.ops.element("zeroLength", space.tag(), *nodes, "-mat", *walls, "-dir", 1, 1, 2, 2)

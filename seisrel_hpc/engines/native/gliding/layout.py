@@ -1,5 +1,7 @@
 """A condensed structure laid out in tiles. Nothing here depends on factors or on the time step."""
 
+from math import inf
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
@@ -12,11 +14,12 @@ from seisrel_hpc.vectors import WIDTH
 
 
 def can_glide(structure: Structure, condensed: Condensed) -> bool:
-    """Dampers and struts are nonlinear in every step."""
+    """Dampers and struts are nonlinear in every step. The loop's only bearing is the pendulum."""
     bearings = structure.bearings
     return (
         len({bearing.coupled for bearing in bearings}) == 1
         and all(bearing.slow_friction <= bearing.friction for bearing in bearings)
+        and all(b.radius < inf and b.capacity == inf and not b.stop for b in bearings)
         and 1 <= condensed.slides.shape[2] <= 3
         and not (structure.dampers or structure.struts)
     )

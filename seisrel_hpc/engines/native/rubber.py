@@ -1,0 +1,33 @@
+"""The force of a lead-rubber bearing. It is the law of OpenSees's ``elastomericBearingPlasticity``.
+
+q = K₂·u + lead,    lead = (K₁ − K₂)·(u − slip), at most Q in any direction
+"""
+
+from math import sqrt
+
+import numpy as np
+
+from seisrel_hpc.compiled import step
+from seisrel_hpc.engines.native.pendulum import Axis, Shear
+
+# Columns of Bearings.rubber: K₁ − K₂, Q and K₂. All are zero for a bearing that slides.
+LEAD_STIFFNESS, LEAD_STRENGTH, RUBBER_STIFFNESS = range(3)
+
+
+@step
+def lead_rubber(law: np.ndarray, x: Axis, y: Axis) -> tuple[Shear, Shear]:
+    lead, strength, rubber = law[LEAD_STIFFNESS], law[LEAD_STRENGTH], law[RUBBER_STIFFNESS]
+    ex, ey = x.slide - x.slip, y.slide - y.slip
+    stretch = sqrt(ex * ex + ey * ey)
+    if lead * stretch <= strength:
+        return (
+            Shear(rubber * x.slide + lead * ex, x.slip, rubber + lead, 0.0, 0.0),
+            Shear(rubber * y.slide + lead * ey, y.slip, rubber + lead, 0.0, 0.0),
+        )
+    nx, ny, turning, elastic = ex / stretch, ey / stretch, strength / stretch, strength / lead
+    qx, qy = rubber * x.slide + strength * nx, rubber * y.slide + strength * ny
+    across = -turning * nx * ny
+    return (
+        Shear(qx, x.slide - elastic * nx, rubber + turning * ny * ny, across, 0.0),
+        Shear(qy, y.slide - elastic * ny, rubber + turning * nx * nx, across, 0.0),
+    )
