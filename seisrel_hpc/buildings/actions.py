@@ -7,6 +7,7 @@ from math import pi, sqrt
 import numpy as np
 from scipy.optimize import brentq
 
+from seisrel_hpc.buildings.bearings import secant_stiffnesses
 from seisrel_hpc.buildings.frame import skeleton
 from seisrel_hpc.buildings.parameters import Frame, Isolators
 from seisrel_hpc.hazard.elastic import ElasticSpectrum
@@ -29,13 +30,17 @@ class EquivalentLinear:
 
 
 def equivalent_linear(
-    spectrum: ElasticSpectrum, radius: float, friction: float
+    spectrum: ElasticSpectrum, radius: float, friction: float, yielding: float = 0.0
 ) -> EquivalentLinear:
-    """K_eff = W/R + μW/d and ξ = (2/π)·μ/(μ + d/R), at the d that the spectrum gives back."""
+    """K_eff = W/R + μW/d and ξ = (2/π)·μ/(μ + d/R), at the d that the spectrum gives back.
+
+    A yield displacement narrows the loop, and so ξ, by the factor 1 − yielding/d.
+    """
 
     def at(slide: float) -> EquivalentLinear:
         period = 2 * pi / sqrt(G * (1 / radius + friction / slide))
-        return EquivalentLinear(slide, period, 2 / pi * friction / (friction + slide / radius))
+        damping = 2 / pi * friction / (friction + slide / radius)
+        return EquivalentLinear(slide, period, damping * max(1 - yielding / slide, 0.0))
 
     def excess(slide: float) -> float:
         trial = at(slide)
@@ -59,6 +64,10 @@ def seismic_forces(
     for shift in product((-ACCIDENTAL_ECCENTRICITY, ACCIDENTAL_ECCENTRICITY), repeat=2):
         eccentricity = (frame.eccentricity[0] + shift[0], frame.eccentricity[1] + shift[1])
         structure = skeleton(replace(frame, eccentricity=eccentricity), secant).structure
+        if isolators.devices:
+            own = secant_stiffnesses(frame, isolators, bearings.displacement)
+            linear = (replace(b, stiffness=k) for b, k in zip(structure.bearings, own, strict=True))
+            structure = replace(structure, bearings=tuple(linear))
         found = modes(structure)
         # Only the isolation modes have the bearings' damping (§7.10.5.3.2).
         damping = np.where(found.periods >= 0.8 * bearings.period, bearings.damping, FRAME_DAMPING)

@@ -37,7 +37,11 @@ def built(frame: Frame, isolators: Isolators | None, schedule: Schedule) -> Buil
     structure = replace(
         bare.structure,
         members=tuple(ends.hinged() for _, ends in member_ends(frame, bare, schedule)),
-        dampers=placed(bare, frame.dampers) if frame.dampers else (),
+        dampers=tuple(
+            d
+            for own in filter(None, (frame.dampers, *frame.damper_sets))
+            for d in placed(bare, own)
+        ),
         struts=struts(frame, bare),
     )
     fixed = modes(on_a_fixed_base(frame) if isolators else structure)

@@ -68,9 +68,9 @@ def _beam_bars(section: BeamSection) -> tuple[Bar, ...]:
 
 def _column_bars(section: ColumnSection) -> tuple[Bar, ...]:
     z, y = (side / 2 - section.cover for side in section.sides)
-    places = np.linspace(-1, 1, section.bars_per_face).tolist()
+    along_z, along_y = (np.linspace(-1, 1, bars).tolist() for bars in section.bars_along)
     return tuple(
         Bar(a * y, b * z, pi * section.bar_diameter**2 / 4)
-        for a, b in product(places, places)
+        for a, b in product(along_y, along_z)
         if 1 in (abs(a), abs(b))
     )

@@ -1,4 +1,7 @@
-"""Bars for given sections, in flexure alone: for gravity, or by NTC08 on friction pendulums."""
+"""Bars for given sections, in flexure alone: for gravity, or by NTC08 on bearings.
+
+Bars that are given are kept, whatever their utilisation.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -11,9 +14,11 @@ from seisrel_hpc.buildings.reinforcement import (
     Reinforced,
     Schedule,
     SectionTooSmall,
+    detailed,
     reinforce_beam,
     reinforce_column,
 )
+from seisrel_hpc.buildings.sections import BeamSection, ColumnSection, Hoops
 from seisrel_hpc.hazard.elastic import ElasticSpectrum
 from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.units import G
@@ -64,11 +69,16 @@ class _Designer:
 
     def reinforce(self, group: Group) -> Reinforced:
         chosen = [index for index, other in enumerate(self.bare.groups) if other == group]
+        given, usual = group.detail(self.frame), self.basis
+        diameter, cover = given.bar_diameter or usual.bar_diameter, given.cover or usual.cover
+        own = replace(self, basis=replace(usual, bar_diameter=diameter, cover=cover))
         try:
-            return (self._beams if group.is_beam else self._columns)(group, chosen)
+            found = (own._beams if group.is_beam else own._columns)(group, chosen)
+            return replace(found, section=detailed(found.section, given))
         except SectionTooSmall as error:
             key = "beam" if group.is_beam else group.kind.replace(" ", "_")
             key = "substructure.column" if group.kind == "substructure" else key
+            key = f"{'beams' if group.is_beam else 'columns'}.{given.name}" if group.sets else key
             raise SectionTooSmall(
                 f"building.{key} is too small at level {group.level} ({error}); enlarge it"
             ) from None
@@ -88,6 +98,13 @@ class _Designer:
         midspan = self._ultimate * (simple - ends.mean(axis=1)).max()
         moments = hogging, max(midspan, (swing - ends).max(initial=0))
         size, seismic = group.sides(self.frame), bool(len(self.seismic))
+        if bars := group.detail(self.frame).bars:
+            basis, steel = self.basis, self.frame.materials.design
+            section = BeamSection(
+                *size, basis.cover, basis.bar_diameter, *bars, Hoops(seismic=seismic)
+            )
+            used = moments[0] / section.hogging(steel), moments[1] / section.sagging(steel)
+            return Reinforced(section, max(used))
         return reinforce_beam(size, *moments, self.frame.materials, self.basis, seismic)
 
     def _columns(self, group: Group, chosen: list[int]) -> Reinforced:
@@ -110,11 +127,12 @@ class _Designer:
         compression = np.concatenate(
             [axial + seismic[..., 0], axial - seismic[..., 0], [self._ultimate * axial]]
         )
-        return reinforce_column(
-            sides,
+        loads = (
             np.repeat(compression.ravel(), 2),
             np.array([moments[..., 1:3].ravel(), moments[..., 3:5].ravel()]),
-            self.frame.materials,
-            self.basis,
-            bool(len(seismic)),
         )
+        basis, materials, hoops = self.basis, self.frame.materials, Hoops(seismic=len(seismic) > 0)
+        if bars := group.detail(self.frame).bars:
+            section = ColumnSection(sides, basis.cover, basis.bar_diameter, bars[0], hoops, bars[1])
+            return Reinforced(section, float(section.utilisation(materials.design, *loads).max()))
+        return reinforce_column(sides, *loads, materials, basis, hoops.seismic)

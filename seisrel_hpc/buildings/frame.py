@@ -1,4 +1,4 @@
-"""The geometry, masses and loads of a regular frame, as an elastic Structure."""
+"""The geometry, masses and loads of a frame on a rectangular grid, as an elastic Structure."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
@@ -6,7 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisrel_hpc.buildings.parameters import Frame, Isolators, Panels, Sides
+from seisrel_hpc.buildings.bearings import bearings
+from seisrel_hpc.buildings.masses import at_joints, floor_shares, rigid_floor
+from seisrel_hpc.buildings.parameters import (
+    Detail,
+    Frame,
+    Isolators,
+    Panels,
+    Place,
+    PointMass,
+    Sides,
+)
 from seisrel_hpc.model.structure import (
     ALL,
     OFF_THE_FRAME,
@@ -31,13 +41,34 @@ class Group(NamedTuple):
     """``substructure``, ``column``, ``inner column``, ``beam x`` or ``beam y``."""
     level: int
     """A column's storey above the bearings, from 1; a beam's floor, from 0."""
+    sets: tuple[str, ...] = ()
+    """The names of the frame's details that apply."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind} ({', '.join(self.sets)})" if self.sets else self.kind
 
     @property
     def is_beam(self) -> bool:
         return self.kind.startswith("beam")
 
+    def at(self, frame: Frame, place: Place) -> "Group":
+        """That of the member at this place of the level."""
+        own = (d.name for d in self._details(frame) if (self.level, *place) in d.places)
+        return self._replace(sets=tuple(own))
+
+    def detail(self, frame: Frame) -> Detail:
+        """All that is given for these members."""
+        own = (vars(detail) for detail in self._details(frame) if detail.name in self.sets)
+        return Detail(**{k: v for values in own for k, v in values.items() if v is not None})
+
+    def _details(self, frame: Frame) -> tuple[Detail, ...]:
+        return frame.beam_details if self.is_beam else frame.column_details
+
     def sides(self, frame: Frame) -> Sides:
         """A beam's width and depth, or a column's sides along x and y."""
+        if self.sets and (given := self.detail(frame).sides):
+            return given
         if self.is_beam:
             return frame.floor(self.level)[1]
         if self.kind == "substructure" and frame.substructure:
@@ -68,10 +99,9 @@ class Skeleton:
 
     def panels(self, chosen: Panels) -> list[Panel]:
         found = []
-        for direction in range(self.structure.directions):
-            grid = self.joints.swapaxes(1, 2) if direction else self.joints
-            sides = sorted({0, grid.shape[2] - 1})
-            for storey, bay, side in product(chosen.storeys, chosen.bays[direction], sides):
+        for direction, storey, bay, side in chosen.places(self.joints.shape[1:]):
+            if direction < self.structure.directions:
+                grid = self.joints.swapaxes(1, 2) if direction else self.joints
                 (a, b), (c, d) = grid[storey : storey + 2, bay : bay + 2, side].tolist()
                 found.append(Panel(direction, storey, bay, (a, d), (b, c)))
         return found
@@ -85,7 +115,7 @@ def skeleton(frame: Frame, isolators: Isolators | None) -> Skeleton:
     else:
         dishes = builder.substructure()
         below = builder.floor(0, 0.0)
-        builder.isolate(dishes, below, isolators)
+        builder.bearings = bearings(frame, isolators, dishes, below)
     heights, levels = np.cumsum(frame.storey_heights), [below]
     for level, (height, z) in enumerate(zip(frame.storey_heights, heights, strict=True), start=1):
         levels.append(builder.floor(level, float(z)))
@@ -99,8 +129,8 @@ class _Builder:
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.x, self.y = np.r_[0, np.cumsum(frame.bays_x)], np.r_[0, np.cumsum(frame.bays_y)]
-        widths = _tributary(frame.bays_y) if frame.bays_y else [frame.width]
-        self.shares = np.outer(_tributary(frame.bays_x), widths) / frame.floor_area
+        self.shares = floor_shares(frame)
+        self._sections: dict[Group, Section] = {}
         self.held = OFF_THE_FRAME if frame.plane else ()
         self.nodes: list[Node] = []
         self.members: list[tuple[Member, Group]] = []
@@ -110,6 +140,7 @@ class _Builder:
         self.floors: list[int] = []
 
     def finish(self, joints: np.ndarray) -> Skeleton:
+        under_roof = self._under_roof() if self.bearings else None
         structure = Structure(
             nodes=tuple(self.nodes),
             members=tuple(member for member, _ in self.members),
@@ -119,6 +150,7 @@ class _Builder:
             floors=tuple(self.floors),
             collapse_drift=self.frame.collapse_drift,
             plane=self.frame.plane,
+            under_roof=under_roof,
         )
         return Skeleton(structure, tuple(group for _, group in self.members), joints)
 
@@ -139,7 +171,8 @@ class _Builder:
 
     def floor(self, level: int, z: float) -> np.ndarray:
         mass = self.frame.floor(level)[0]
-        joints = self._diaphragm(z, mass, self.frame.eccentricity, weight=0.0)
+        added = tuple(point for point in self.frame.masses if point.level == level)
+        joints = self._diaphragm(z, mass, self.frame.eccentricity, weight=0.0, added=added)
         self.floors.append(self.diaphragms[-1].master)
         pressure = mass * G / self.frame.floor_area
         bays_x, bays_y = self.frame.bays_x, self.frame.bays_y
@@ -155,28 +188,28 @@ class _Builder:
         self._columns(below, above, ~inner, Group("column", level))
         self._watch(below, above, height)
 
-    def isolate(self, dishes: np.ndarray, sliders: np.ndarray, isolators: Isolators) -> None:
-        weights = self.shares * sum(self.frame.floor_masses) * G
-        self.bearings = [
-            Bearing(
-                nodes=(int(dish), int(slider)),
-                radius=isolators.radius,
-                friction=isolators.friction,
-                friction_ratio=isolators.friction_ratio,
-                rate=isolators.rate,
-                stiffness=float(isolators.stiffness_ratio * weight / isolators.radius),
-                vertical_stiffness=isolators.vertical_stiffness,
-                coupled=isolators.coupled,
-            )
-            for dish, slider, weight in zip(dishes.flat, sliders.flat, weights.flat, strict=True)
-        ]
+    def _under_roof(self) -> int | None:
+        """Without it, a turn of the whole building would count as a displacement of its roof."""
+        slab, roof = (self.nodes[self.floors[k]].position for k in (0, -1))
+        if slab[:2] == roof[:2]:
+            return None
+        node, index = len(self.nodes), -len(self.floors)
+        self.nodes.append(Node((*roof[:2], slab[2]), OUT_OF_PLANE))
+        self.diaphragms[index] = Diaphragm(self.floors[0], (*self.diaphragms[index].nodes, node))
+        return node
 
     def _columns(
         self, below: np.ndarray, above: np.ndarray, where: np.ndarray, group: Group
     ) -> None:
-        section = elastic_section(self.frame, *group.sides(self.frame)[::-1])
-        ends = zip(below[where].tolist(), above[where].tolist(), strict=True)
-        self.members += [(Member(e, section, p_delta=self.frame.p_delta), group) for e in ends]
+        for i, j in np.argwhere(where).tolist():
+            own, ends = group.at(self.frame, (i, j)), (int(below[i, j]), int(above[i, j]))
+            self.members.append((Member(ends, self._section(own), p_delta=self.frame.p_delta), own))
+
+    def _section(self, group: Group) -> Section:
+        if group not in self._sections:
+            sides = group.sides(self.frame)[:: 1 if group.is_beam else -1]
+            self._sections[group] = elastic_section(self.frame, *sides)
+        return self._sections[group]
 
     def _watch(self, below: np.ndarray, above: np.ndarray, height: float) -> None:
         """On a rigid floor, the corners bound every column's drift."""
@@ -188,21 +221,29 @@ class _Builder:
         return np.arange(len(self.nodes) - len(joints), len(self.nodes)).reshape(self.shares.shape)
 
     def _diaphragm(
-        self, z: float, mass: float, eccentricity: tuple[float, float], weight: float
+        self,
+        z: float,
+        mass: float,
+        eccentricity: tuple[float, float],
+        weight: float,
+        added: tuple[PointMass, ...] = (),
     ) -> np.ndarray:
         # Vertical motion acts through the bearings' friction; a fixed base is spared it.
-        vertical = mass if self.frame.on_bearings else 0.0
+        lumped = at_joints(self.frame, added)
+        vertical = (self.shares * mass + lumped) * self.frame.on_bearings
+        loads = zip(vertical.flat, (self.shares * weight + lumped * G).flat, strict=True)
         joints = self._add(
             [
-                Node((x, y, z), self.held, (0, 0, share * vertical, 0, 0, 0), share * weight)
-                for (x, y), share in zip(product(self.x, self.y), self.shares.flat, strict=True)
+                Node((x, y, z), self.held, (0, 0, own, 0, 0, 0), load)
+                for (x, y), (own, load) in zip(product(self.x, self.y), loads, strict=True)
             ]
         )
         length, width = self.x[-1], self.y[-1]
-        centre = (length * (0.5 + eccentricity[0]), width * (0.5 + eccentricity[1]), z)
+        centre = (length * (0.5 + eccentricity[0]), width * (0.5 + eccentricity[1]))
         inertia = mass * (length**2 + width**2) / 12
+        mass, centre, inertia = rigid_floor(mass, centre, inertia, added)
         held = tuple(sorted({*OUT_OF_PLANE, *self.held}))
-        self.nodes.append(Node(centre, held, (mass, mass, 0, 0, 0, inertia)))
+        self.nodes.append(Node((*centre, z), held, (mass, mass, 0, 0, 0, inertia)))
         self.diaphragms.append(Diaphragm(len(self.nodes) - 1, tuple(joints.ravel().tolist())))
         return joints
 
@@ -214,16 +255,17 @@ class _Builder:
         pressure: float,
         group: Group,
     ) -> None:
-        section = elastic_section(self.frame, *group.sides(self.frame))
+        direction = int(group.kind == "beam y")
         for index, line in enumerate(lines.tolist()):
             beside = spacings[max(index - 1, 0) : index + 1]
-            for ends, span in zip(pairwise(line), spans, strict=True):
+            for bay, (ends, span) in enumerate(zip(pairwise(line), spans, strict=True)):
                 area = sum(_panel_share(span, across) for across in beside)
                 load = pressure * (area or self.frame.width * span) / span
-                if self.frame.plane and group.kind == "beam y":
+                if self.frame.plane and direction:
                     self._weigh(ends, load * span / 2)
                 else:
-                    self.members.append((Member(ends, section, load=load), group))
+                    own = group.at(self.frame, (direction, index, bay))
+                    self.members.append((Member(ends, self._section(own), load=load), own))
 
     def _weigh(self, nodes: tuple[int, int], weight: float) -> None:
         for node in nodes:
@@ -241,10 +283,6 @@ def elastic_section(frame: Frame, width: float, depth: float) -> Section:
         bending_z=cracked * depth * width**3 / 12,
         torsion=cracked / (2 * (1 + POISSON)) * torsion,
     )
-
-
-def _tributary(bays: tuple[float, ...]) -> np.ndarray:
-    return (np.r_[bays, 0] + np.r_[0, bays]) / 2
 
 
 def _panel_share(span: float, across: float) -> float:

@@ -21,10 +21,8 @@ class NoStrut(Exception):
 
 def struts(frame: Frame, bare: Skeleton) -> tuple[Strut, ...]:
     """From joint to joint, so a wall loads no column along its height."""
-    if not (infills := frame.infills):
-        return ()
-    found = []
-    for panel in bare.panels(infills.panels):
+    sets, found = filter(None, (frame.infills, *frame.infill_sets)), []
+    for infills, panel in ((own, panel) for own in sets for panel in bare.panels(own.panels)):
         force, stiffness = _wall(frame, bare, panel, infills.masonry)
         for nodes in (panel.rising, panel.falling):
             level = abs(bare.structure.axis(nodes)[panel.direction])
@@ -63,18 +61,14 @@ def peak(masonry: Masonry, length: float, height: float, rigidity: float) -> tup
 
 
 def _wall(frame: Frame, bare: Skeleton, panel: Panel, masonry: Masonry) -> tuple[float, float]:
-    """Perimeter frames have outer columns only, but for a single plane frame."""
-    feet = (panel.rising[0], panel.falling[0])
-    columns = [
-        group.sides(frame)
-        for member, group in zip(bare.structure.members, bare.groups, strict=True)
-        if member.nodes[0] in feet and not group.is_beam
-    ]
+    groups = {m.nodes: group for m, group in zip(bare.structure.members, bare.groups, strict=True)}
+    (a, d), (b, c) = panel.rising, panel.falling
+    *columns, (_, depth) = (groups[ends].sides(frame) for ends in ((a, c), (b, d), (c, d)))
     along, level = panel.direction, panel.storey + 1
     inertia = sum(sides[along] ** 3 * sides[1 - along] / 12 for sides in columns) / 2
     span = (frame.bays_x, frame.bays_y)[along][panel.bay]
     length = span - sum(sides[along] for sides in columns) / 2
-    height = frame.storey_heights[panel.storey] - frame.floor(level)[1][1]
+    height = frame.storey_heights[panel.storey] - depth
     if min(length, height) <= 0:
         raise NoStrut(f"the members leave no room for it in storey {level}, bay {panel.bay + 1}")
     return peak(masonry, length, height, frame.materials.modulus * inertia)

@@ -1,12 +1,18 @@
 """What describes a reinforced concrete frame, its bearings and its dampers, in SI units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import pi, sqrt
+from itertools import product
+from math import inf, pi, sqrt
 
+from seisrel_hpc.model.structure import LeadRubber, Stop
 from seisrel_hpc.units import MPA, G
 
 Sides = tuple[float, float]
+
+Place = tuple[int, ...]
+"""A column's level and grid lines in x and y; or a beam's level, direction, frame and bay."""
 
 
 @dataclass(frozen=True)
@@ -62,10 +68,42 @@ class Hinging:
 
 @dataclass(frozen=True)
 class Panels:
-    """Some bays of the perimeter frames along x and along y, in some storeys; all count from 0."""
+    """Some bays of some frames along x and along y, in some storeys; all count from 0."""
 
     bays: tuple[tuple[int, ...], tuple[int, ...]]
     storeys: tuple[int, ...]
+    frames: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
+    """None stands for the two on the perimeter."""
+
+    def places(self, lines: tuple[int, ...]) -> Iterator[tuple[int, int, int, int]]:
+        """Direction, storey, bay and frame, on a grid of so many lines in x and in y."""
+        for d in (0, 1):
+            frames = self.frames[d] or sorted({0, lines[1 - d] - 1})
+            yield from product([d], self.storeys, self.bays[d], frames)
+
+
+@dataclass(frozen=True)
+class Detail:
+    """What is given for the members at some places. None leaves a value as it would be."""
+
+    name: str = ""
+    places: frozenset[Place] = frozenset()
+    sides: Sides | None = None
+    bars: tuple[int, int] | None = None
+    """A beam's top and bottom bars; or those on a column's faces along x and along y."""
+    bar_diameter: float | None = None
+    cover: float | None = None
+    hoop_diameter: float | None = None
+    hoop_spacing: float | None = None
+    hoop_legs: int | None = None
+    seismic_detailing: bool | None = None
+
+
+@dataclass(frozen=True)
+class PointMass:
+    level: int
+    mass: float
+    position: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -130,6 +168,14 @@ class Frame:
     fibres: bool = False
     dampers: Dampers | None = None
     infills: Infills | None = None
+    damper_sets: tuple[Dampers, ...] = ()
+    """Besides ``dampers``, which alone are ever sized."""
+    infill_sets: tuple[Infills, ...] = ()
+    column_details: tuple[Detail, ...] = ()
+    """Where several give one value, the last holds. So too for the beams."""
+    beam_details: tuple[Detail, ...] = ()
+    masses: tuple[PointMass, ...] = ()
+    """Besides ``floor_masses``."""
 
     @property
     def floor_area(self) -> float:
@@ -146,8 +192,23 @@ class Frame:
 
 
 @dataclass(frozen=True)
+class Device:
+    """One bearing. Its radius is infinite unless it is a pendulum."""
+
+    radius: float
+    vertical_stiffness: float
+    friction: float | None = None
+    """None if it takes each case's."""
+    capacity: float = inf
+    rubber: LeadRubber | None = None
+    initial_stiffness: float = 0.0
+    """Of a lead-rubber bearing."""
+
+
+@dataclass(frozen=True)
 class Isolators:
     radius: float
+    """With ``devices``, that of the pendulum which is as stiff as they are."""
     friction: float
     friction_ratio: float
     rate: float
@@ -155,6 +216,10 @@ class Isolators:
     """Stiffness before sliding over the pendulum's W/R."""
     vertical_stiffness: float
     coupled: bool
+    devices: tuple[Device, ...] = ()
+    """One for each joint, with y changing fastest; none if all are the same pendulum."""
+    moat: Stop | None = None
+    """With the stiffness and the strength of a whole wall."""
 
     @property
     def period(self) -> float:

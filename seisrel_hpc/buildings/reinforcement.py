@@ -1,12 +1,12 @@
 """The fewest bars that carry the design moments and meet the limits of NTC08 on steel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 
 from seisrel_hpc.buildings.frame import Group
-from seisrel_hpc.buildings.parameters import DesignBasis, Materials
+from seisrel_hpc.buildings.parameters import DesignBasis, Detail, Materials
 from seisrel_hpc.buildings.sections import BeamSection, ColumnSection, Hoops
 from seisrel_hpc.units import MPA
 
@@ -15,6 +15,7 @@ LEAST_GRAVITY_STEEL = {"beam": 0.0015, "column": 0.003}
 """Without earthquakes, §4.1.6.1."""
 
 LARGEST_BAR_SPACING = 0.25
+MOST_GIVEN_STEEL = 0.08
 
 
 class SectionTooSmall(Exception):
@@ -29,6 +30,30 @@ class Reinforced:
 
 
 Schedule = dict[Group, Reinforced]
+
+
+def detailed(section: BeamSection | ColumnSection, given: Detail) -> BeamSection | ColumnSection:
+    """With all that is given for it. Raises SectionTooSmall if given bars do not fit."""
+    usual = section.hoops
+    hoops = Hoops(
+        given.hoop_diameter or usual.diameter,
+        given.hoop_spacing or usual.spacing,
+        given.hoop_legs or usual.legs,
+        usual.seismic if given.seismic_detailing is None else given.seismic_detailing,
+    )
+    cover, diameter = given.cover or section.cover, given.bar_diameter or section.bar_diameter
+    section = replace(section, cover=cover, bar_diameter=diameter, hoops=hoops)
+    if not given.bars:
+        return section
+    if isinstance(section, BeamSection):
+        section = replace(section, top_bars=given.bars[0], bottom_bars=given.bars[1])
+        ratio = section.steel_ratio(sum(given.bars))
+    else:
+        section = replace(section, bars_per_face=given.bars[0], bars_along_y=given.bars[1])
+        ratio = section.steel_ratio
+    if ratio > MOST_GIVEN_STEEL:
+        raise SectionTooSmall(f"its bars are {ratio:.1%} of it, over {MOST_GIVEN_STEEL:.0%}")
+    return section
 
 
 def reinforce_beam(

@@ -91,17 +91,23 @@ class BeamSection:
 
 @dataclass(frozen=True)
 class ColumnSection:
-    """The same number of evenly spaced bars on each face, corners included."""
+    """Evenly spaced bars on each face, corners included."""
 
     sides: tuple[float, float]
     cover: float
     bar_diameter: float
     bars_per_face: int
     hoops: Hoops = Hoops()
+    bars_along_y: int | None = None
+    """On each of the two faces that run along y, if they differ from the other two."""
+
+    @property
+    def bars_along(self) -> tuple[int, int]:
+        return self.bars_per_face, self.bars_along_y or self.bars_per_face
 
     @property
     def bars(self) -> int:
-        return 4 * (self.bars_per_face - 1)
+        return 2 * sum(self.bars_along) - 4
 
     @property
     def steel_ratio(self) -> float:
@@ -110,8 +116,9 @@ class ColumnSection:
     def swaying(self, direction: int) -> Bending:
         """The section as a sway along x (0) or y (1) bends it."""
         depth, width = self.sides[direction], self.sides[1 - direction]
-        counts = np.array([self.bars_per_face, *[2] * (self.bars_per_face - 2), self.bars_per_face])
-        depths = np.linspace(self.cover, depth - self.cover, self.bars_per_face)
+        layers, outer = self.bars_along[direction], self.bars_along[1 - direction]
+        counts = np.array([outer, *[2] * (layers - 2), outer])
+        depths = np.linspace(self.cover, depth - self.cover, layers)
         return Bending(width, depth, tuple(depths), tuple(counts * pi * self.bar_diameter**2 / 4))
 
     def utilisation(

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from seisrel_hpc.buildings.chord_rotations import SOURCES
 from seisrel_hpc.study.design_schema import Coefficient, Design
@@ -16,8 +16,23 @@ from seisrel_hpc.study.fields import (
     several,
     whole,
 )
-
-MOST_STOREYS, MOST_BAYS = 60, 20
+from seisrel_hpc.study.part_schema import (
+    MOST_BAYS,
+    MOST_STOREYS,
+    NAMED,
+    SIDE,
+    Beams,
+    Bearings,
+    Columns,
+    Curvature,
+    Extended,
+    Lines,
+    Moat,
+    PointMass,
+    Sides,
+    Storeys,
+    VerticalStiffness,
+)
 
 
 def _one_or_each(value: Any) -> Any:
@@ -30,12 +45,10 @@ def _one_or_each(value: Any) -> Any:
 def _pair(value: Any) -> list[float]:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError("must be a list of 2 values, or one such list for each storey")
-    return [_SIDE.func(side) for side in value]  # type: ignore[call-arg]
+    return [SIDE.func(side) for side in value]  # type: ignore[call-arg]
 
 
-_SIDE = number("a side in metres", 0.15, 5)
 Span = Annotated[float, number("a length in metres", 1, 30)]
-Sides = Annotated[tuple[Annotated[float, _SIDE], ...], several(2, 2)]
 SidesByStorey = Annotated[
     tuple[float, ...] | tuple[tuple[float, ...], ...], BeforeValidator(_one_or_each)
 ]
@@ -43,9 +56,6 @@ Mass = Annotated[float, number("a mass in kilograms", 1e3, 1e8)]
 Modulus = Annotated[float, number("a modulus in pascals", 1e8, 3e10)]
 MasonryStrength = Annotated[float, number("a strength in pascals", 1e4, 3e7)]
 Bays = Annotated[tuple[Annotated[int, whole(1, MOST_BAYS)], ...], several(0, MOST_BAYS, True)]
-Storeys = Annotated[
-    tuple[Annotated[int, whole(1, MOST_STOREYS)], ...], several(1, MOST_STOREYS, True)
-]
 
 
 class Substructure(Table):
@@ -69,12 +79,22 @@ class Hinges(Table):
         return self
 
 
-class Placed(Table):
-    """Panels of the perimeter frames. Bays and storeys count from 1."""
+class Placed(Extended):
+    """Panels of some frames. Frames, bays and storeys count from 1."""
+
+    optional = ("frames_x", "frames_y")
 
     bays_x: Bays | None = None
     bays_y: Bays | None = None
     storeys: Storeys | None = None
+    frames_x: Lines | None = Field(
+        default=None,
+        description="The frames along x, from 1 at y = 0; by default the first and the last.",
+    )
+    frames_y: Lines | None = Field(
+        default=None,
+        description="The frames along y, from 1 at x = 0; by default the first and the last.",
+    )
 
 
 class Dampers(Placed):
@@ -110,7 +130,9 @@ class Infills(Placed):
     share: Annotated[float, number("a number of walls", 0.01, 4)] = 1.0
 
 
-class Building(Table):
+class Building(Extended):
+    optional = ("columns", "beams", "masses", "damper_sets", "infill_sets")
+
     bays_x: Annotated[tuple[Span, ...], several(1, MOST_BAYS)]
     bays_y: Annotated[tuple[Span, ...], several(1, MOST_BAYS)] | None = None
     width: Span | None = None
@@ -137,6 +159,36 @@ class Building(Table):
     sections: Annotated[str, one_of("hinges", "fibres")] = "hinges"
     dampers: Dampers | None = None
     infills: Infills | None = None
+    columns: Annotated[dict[str, Columns], NAMED] = Field(
+        default={}, description="Named sets of columns with sections or bars of their own."
+    )
+    beams: Annotated[dict[str, Beams], NAMED] = Field(
+        default={}, description="Named sets of beams with sections or bars of their own."
+    )
+    masses: Annotated[dict[str, PointMass], NAMED] = Field(
+        default={}, description="Named masses at points of the floors, besides floor_mass."
+    )
+    damper_sets: Annotated[dict[str, Dampers], NAMED] = Field(
+        default={}, description="Named sets of dampers, each with the keys of building.dampers."
+    )
+    infill_sets: Annotated[dict[str, Infills], NAMED] = Field(
+        default={}, description="Named sets of walls, each with the keys of building.infills."
+    )
+
+    @property
+    def all_dampers(self) -> dict[str, Dampers]:
+        """By key, as are ``all_infills``."""
+        named = {f"damper_sets.{name}": table for name, table in self.damper_sets.items()}
+        return ({"dampers": self.dampers} if self.dampers else {}) | named
+
+    @property
+    def all_infills(self) -> dict[str, Infills]:
+        named = {f"infill_sets.{name}": table for name, table in self.infill_sets.items()}
+        return ({"infills": self.infills} if self.infills else {}) | named
+
+    @property
+    def fittings(self) -> list[str]:
+        return ["dampers"] * bool(self.all_dampers) + ["infills"] * bool(self.all_infills)
 
     @property
     def is_plane(self) -> bool:
@@ -150,8 +202,8 @@ class Building(Table):
     def _plane_or_not(self) -> Self:
         if self.bays_y:
             refuse_changed(self, ("width",), "beside bays_y")
-            if self.infills:
-                refuse_changed(self.infills, ("share",), "but on a single frame", "infills.")
+            for key, infills in self.all_infills.items():
+                refuse_changed(infills, ("share",), "but on a single frame", f"{key}.")
         elif not self.width:
             raise KeyProblem(
                 "bays_y", "is missing; give it, or for a plane frame the width of floor it carries"
@@ -173,23 +225,32 @@ class Building(Table):
             return self
         sections = ("column", "inner_column", "beam")
         refuse_changed(self, sections, "under NTC18, which chooses the sections")
+        for key in ("columns", "beams", "masses"):
+            if getattr(self, key):
+                raise KeyProblem(
+                    key,
+                    "cannot enter a design to NTC18, which sizes a regular frame; give column and "
+                    'beam, with design.code = "gravity"',
+                )
         return self
 
     @model_validator(mode="after")
-    def _panels_exist(self) -> Self:
-        sizes = {"bays_x": self.bays_x, "bays_y": self.bays_y or (), "storeys": self.storey_heights}
-        for name, table in self:
-            for key, there in sizes.items() if isinstance(table, Placed) else ():
-                if max(chosen := getattr(table, key) or (0,)) > len(there):
-                    raise KeyProblem(
-                        f"{name}.{key}", f"= {list(chosen)} counts past the {len(there)} there are"
-                    )
-            if (
-                isinstance(table, Placed)
-                and table.bays_x == ()
-                and (table.bays_y == () or self.is_plane)
-            ):
-                raise KeyProblem(f"{name}.bays_x", f"= [] leaves no {name}; name a bay")
+    def _panels_are_filled(self) -> Self:
+        for key, table in {**self.all_dampers, **self.all_infills}.items():
+            if table.bays_x == () and (table.bays_y == () or self.is_plane):
+                what = "dampers" if isinstance(table, Dampers) else "infills"
+                raise KeyProblem(f"{key}.bays_x", f"= [] leaves no {what}; name a bay")
+        for name, dampers in self.damper_sets.items():
+            if dampers.damping:
+                raise KeyProblem(
+                    f"damper_sets.{name}.damping", "sizes only building.dampers; give coefficient"
+                )
+        if len(exponents := {table.exponent for table in self.all_dampers.values()}) > 1:
+            raise KeyProblem(
+                "damper_sets",
+                f"give the building the exponents {sorted(exponents)}, and its modal damping needs "
+                "one for all dampers",
+            )
         return self
 
     def check_base(self, isolated: bool) -> None:
@@ -242,16 +303,46 @@ def _fixed_or_table(value: Any) -> Any:
     return value if isinstance(value, dict) else {"low": value, "high": value}
 
 
-class Isolators(Table):
-    radius: Annotated[
-        tuple[Annotated[float, number("a positive length in metres", 0.3, 20)], ...], several(1, 12)
-    ]
-    friction: Annotated[Friction, BeforeValidator(_fixed_or_table)]
+class Isolators(Extended):
+    optional = ("radius", "friction", "bearings", "moat")
+
+    radius: Annotated[tuple[Curvature, ...], several(1, 12)] = ()
+    friction: Annotated[Friction, BeforeValidator(_fixed_or_table)] | None = None
     friction_ratio: Annotated[float, number("fast over slow friction", 1, 10)] = 3.0
     rate: Annotated[float, number("a rate parameter in s/m", 0, 200)] = 50.0
     stiffness_ratio: Annotated[float, number("initial stiffness over W/R", 10, 2000)] = 400.0
-    vertical_stiffness: Annotated[float, number("a stiffness in N/m", 1e8, 1e11)] = 5e9
+    vertical_stiffness: VerticalStiffness = 5e9
     coupled: Flag = True
+    bearings: Annotated[dict[str, Bearings], NAMED] = Field(
+        default={},
+        description="Named sets of bearings, by position; the rest are friction pendulums.",
+    )
+    moat: Moat | None = Field(default=None, description="Walls around the slab on the bearings.")
+
+    @property
+    def plain(self) -> bool:
+        """Whether all are the same pendulum, and free to slide."""
+        return not (self.bearings or self.moat)
+
+    @property
+    def random_friction(self) -> bool:
+        return bool(self.friction and self.friction.low < self.friction.high)
+
+    @property
+    def fittings(self) -> list[str]:
+        kinds = sorted({own.kind.replace("_", " ") for own in self.bearings.values()})
+        return [f"{kind} bearings" for kind in kinds] + ["a moat"] * bool(self.moat)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        for key in () if self.bearings else ("radius", "friction"):
+            if not getattr(self, key):
+                raise KeyProblem(key, "is missing; add it (`seisrel init` writes an example)")
+        if self.bearings and not self.coupled:
+            raise KeyProblem(
+                "coupled", "= false is for one kind of pendulum, with no bearings sets"
+            )
+        return self
 
     @model_validator(mode="after")
     def _different(self) -> Self:

@@ -1,6 +1,6 @@
 """From a job's ``[building]`` and ``[isolators]`` to a designed building, and to one as built."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -9,20 +9,23 @@ from scipy.linalg import LinAlgError
 
 from seisrel_hpc.buildings import flexure, parameters
 from seisrel_hpc.buildings.actions import equivalent_linear
+from seisrel_hpc.buildings.bearings import equivalent_friction
 from seisrel_hpc.buildings.building import Building, built, on_a_fixed_base
 from seisrel_hpc.buildings.dampers import sized
 from seisrel_hpc.buildings.frame import Group, skeleton
 from seisrel_hpc.buildings.hinges import Crushed
 from seisrel_hpc.buildings.infills import NoStrut
 from seisrel_hpc.buildings.ntc18.design import CodeDesign
-from seisrel_hpc.buildings.parameters import Frame, Panels, Sides
-from seisrel_hpc.buildings.reinforcement import Reinforced, SectionTooSmall
+from seisrel_hpc.buildings.parameters import Frame, Sides
+from seisrel_hpc.buildings.reinforcement import Reinforced, SectionTooSmall, detailed
 from seisrel_hpc.buildings.sections import BeamSection
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.study import building_schema as schema
 from seisrel_hpc.study.code_designs import code_designs
 from seisrel_hpc.study.design_schema import ISOLATED_FACTOR, Design
+from seisrel_hpc.study.parts import beam_details, column_details, isolation, point_masses
+from seisrel_hpc.study.places import Grid
 from seisrel_hpc.study.site import SiteHazard
 
 
@@ -56,7 +59,7 @@ def designed(
         (only,) = all_designed(table, isolators, radius, site, collapse_drift)
         return only
     frame, design = _frame(table, bool(isolators), collapse_drift), table.design
-    bearings = _isolators(isolators, radius, design.friction) if isolators and radius else None
+    bearings = isolation(table, isolators, radius, frame)
     basis = parameters.DesignBasis(
         design.behaviour_factor or ISOLATED_FACTOR,
         design.friction,
@@ -71,7 +74,9 @@ def designed(
         else:
             assert site and bearings
             spectrum = site.spectrum(design.return_period)
-            linear = equivalent_linear(spectrum, bearings.radius, basis.friction)
+            linear = equivalent_linear(
+                spectrum, bearings.radius, *equivalent_friction(frame, bearings)
+            )
             schedule = flexure.on_bearings(frame, bearings, basis, spectrum, linear)
         return replace(
             _with_dampers_sized(built(frame, bearings, schedule), table), bearings=linear
@@ -94,11 +99,9 @@ def as_built(
     if frame.dampers and nominal.frame.dampers and table.dampers and table.dampers.damping:
         sizes = nominal.frame.dampers.coefficients
         frame = replace(frame, dampers=replace(frame.dampers, coefficients=sizes))
-    bearings = (
-        _isolators(isolators, radius, table.design.friction) if isolators and radius else None
-    )
-    schedule = {g: _resized(g, bars, frame, table.design) for g, bars in nominal.schedule.items()}
+    bearings = isolation(table, isolators, radius, frame)
     with _explained():
+        schedule = {g: _resized(g, own, frame, table.design) for g, own in nominal.schedule.items()}
         return built(frame, bearings, schedule).structure
 
 
@@ -140,13 +143,15 @@ def _resized(group: Group, bars: Reinforced, frame: Frame, design: Design) -> Re
     section = replace(bars.section, cover=design.cover, bar_diameter=diameter)
     if isinstance(section, BeamSection):
         width, depth = group.sides(frame)
-        return replace(bars, section=replace(section, width=width, depth=depth))
-    return replace(bars, section=replace(section, sides=group.sides(frame)))
+        section = replace(section, width=width, depth=depth)
+    else:
+        section = replace(section, sides=group.sides(frame))
+    return replace(bars, section=detailed(section, group.detail(frame)) if group.sets else section)
 
 
 def _frame(b: schema.Building, isolated: bool, collapse_drift: float) -> Frame:
     storeys, sub = len(b.storey_heights), b.substructure
-    floors = storeys + isolated
+    floors, grid = storeys + isolated, Grid(b, isolated)
     return Frame(
         bays_x=b.bays_x,
         bays_y=b.bays_y or (),
@@ -169,8 +174,13 @@ def _frame(b: schema.Building, isolated: bool, collapse_drift: float) -> Frame:
         plane=b.is_plane,
         hinging=_hinging(b, isolated),
         fibres=b.sections == "fibres",
-        dampers=_dampers(b, b.dampers) if b.dampers else None,
-        infills=_infills(b, b.infills) if b.infills else None,
+        dampers=_dampers(grid, b.dampers) if b.dampers else None,
+        infills=_infills(grid, b.infills) if b.infills else None,
+        damper_sets=tuple(_dampers(grid, table) for table in b.damper_sets.values()),
+        infill_sets=tuple(_infills(grid, table) for table in b.infill_sets.values()),
+        column_details=column_details(grid),
+        beam_details=beam_details(grid),
+        masses=point_masses(grid),
     )
 
 
@@ -187,31 +197,11 @@ def _hinging(b: schema.Building, isolated: bool) -> parameters.Hinging:
     )
 
 
-def _dampers(b: schema.Building, table: schema.Dampers) -> parameters.Dampers:
-    middle = [(len(bays) // 2,) if bays else () for bays in (b.bays_x, b.bays_y)]
-    size = table.coefficient or 0.0
-    return parameters.Dampers(
-        _panels(b, table, middle), (size, size), table.exponent, table.stiffness
-    )
+def _dampers(grid: Grid, table: schema.Dampers) -> parameters.Dampers:
+    size, panels = table.coefficient or 0.0, grid.panels("", table)
+    return parameters.Dampers(panels, (size, size), table.exponent, table.stiffness)
 
 
-def _infills(b: schema.Building, table: schema.Infills) -> parameters.Infills:
-    every = [tuple(range(len(bays or ()))) for bays in (b.bays_x, b.bays_y)]
+def _infills(grid: Grid, table: schema.Infills) -> parameters.Infills:
     masonry = table.model_dump(exclude={*schema.Placed.model_fields, "share"})
-    return parameters.Infills(_panels(b, table, every), parameters.Masonry(**masonry), table.share)
-
-
-def _panels(b: schema.Building, table: schema.Placed, usual: Sequence[tuple[int, ...]]) -> Panels:
-    """``usual`` holds the bays along x and y that stand where the table names none."""
-    x, y = (
-        default if given is None else tuple(bay - 1 for bay in given)
-        for given, default in zip((table.bays_x, table.bays_y), usual, strict=True)
-    )
-    storeys = table.storeys or range(1, len(b.storey_heights) + 1)
-    return Panels((x, y), tuple(storey - 1 for storey in storeys))
-
-
-def _isolators(table: schema.Isolators, radius: float, friction: float) -> parameters.Isolators:
-    return parameters.Isolators(
-        radius, friction, **table.model_dump(exclude={"radius", "friction"})
-    )
+    return parameters.Infills(grid.panels("", table), parameters.Masonry(**masonry), table.share)

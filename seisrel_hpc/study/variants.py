@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from itertools import combinations, product
 from math import prod
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args, get_origin
 
 from pydantic import BeforeValidator, ValidationError, model_validator
 
 from seisrel_hpc.study.building_schema import Building, Isolators
-from seisrel_hpc.study.fields import KeyProblem, Table, shown
+from seisrel_hpc.study.fields import Flag, KeyProblem, Table, shown
+from seisrel_hpc.study.parts import check_parts
 from seisrel_hpc.study.toml_files import fault
 
 MOST_AXES, MOST_VARIANTS, LONGEST_NAME = 6, 500, 60
@@ -26,6 +27,7 @@ class Tables(Table):
     @model_validator(mode="after")
     def _suits_its_base(self) -> Self:
         self.building.check_base(bool(self.isolators))
+        check_parts(self.building, self.isolators)
         return self
 
 
@@ -76,6 +78,7 @@ def expand(building: Building, isolators: Isolators | None, axes: Axes) -> list[
     """The last axis changes fastest. Raises KeyProblem, with the key's full name."""
     if not axes:
         building.check_base(bool(isolators))
+        check_parts(building, isolators)
         return [Variant({}, building, isolators)]
     _refuse_overlaps(axes)
     base = Tables.model_construct(building=building, isolators=isolators)
@@ -117,11 +120,15 @@ def put(values: dict[str, Any], key: str, value: Any) -> None:
 def _removable(key: str) -> bool:
     table: Any = Tables
     for name in key.split("."):
-        if name not in getattr(table, "model_fields", ()):
+        if get_origin(table) is dict:  # Of named sets.
+            table = get_args(table)[1]
+        elif name in getattr(table, "model_fields", ()):
+            table = table.model_fields[name].annotation
+            if get_origin(table) is not dict:
+                table = next((k for k in get_args(table) if hasattr(k, "model_fields")), table)
+        else:
             return False
-        kind = table.model_fields[name].annotation
-        table = next((k for k in getattr(kind, "__args__", ()) if hasattr(k, "model_fields")), kind)
-    return table is not bool
+    return table is not bool and table != Flag | None
 
 
 def _related(one: str, other: str) -> bool:

@@ -1,0 +1,46 @@
+"""How the floors' masses lie on the grid. Arrays are indexed by grid line in x, then in y."""
+
+import numpy as np
+
+from seisrel_hpc.buildings.parameters import Frame, PointMass
+from seisrel_hpc.units import G
+
+
+def floor_shares(frame: Frame) -> np.ndarray:
+    """Each joint's share of a floor's area."""
+    widths = _tributary(frame.bays_y) if frame.bays_y else [frame.width]
+    return np.outer(_tributary(frame.bays_x), widths) / frame.floor_area
+
+
+def at_joints(frame: Frame, masses: tuple[PointMass, ...]) -> np.ndarray:
+    """By the lever rule, on the corners of the panel that each stands in."""
+    total = np.zeros((len(frame.bays_x) + 1, len(frame.bays_y) + 1))
+    for point in masses:
+        x, y = map(_levers, (frame.bays_x, frame.bays_y), point.position)
+        total += point.mass * np.outer(x, y)
+    return total
+
+
+def carried(frame: Frame) -> np.ndarray:
+    """The weight over each joint of the base, by tributary areas."""
+    return floor_shares(frame) * sum(frame.floor_masses) * G + at_joints(frame, frame.masses) * G
+
+
+def rigid_floor(
+    mass: float, centre: tuple[float, float], inertia: float, masses: tuple[PointMass, ...]
+) -> tuple[float, tuple[float, float], float]:
+    """The mass, its centre and the polar inertia about that, once these masses are added."""
+    for point in masses:
+        (dx, dy), share = np.subtract(point.position, centre), point.mass / (mass + point.mass)
+        inertia += mass * share * (dx**2 + dy**2)
+        mass, centre = mass + point.mass, (centre[0] + share * dx, centre[1] + share * dy)
+    return mass, centre, inertia
+
+
+def _tributary(bays: tuple[float, ...]) -> np.ndarray:
+    return (np.r_[bays, 0] + np.r_[0, bays]) / 2
+
+
+def _levers(bays: tuple[float, ...], at: float) -> list[float]:
+    lines = np.r_[0, np.cumsum(bays)]
+    return [float(np.interp(at, lines, unit)) for unit in np.eye(len(lines))]
