@@ -29,6 +29,7 @@ from seisrel_hpc.study.part_schema import (
     Lines,
     Moat,
     PointMass,
+    Side,
     Sides,
     Storeys,
     VerticalStiffness,
@@ -50,7 +51,7 @@ def _pair(value: Any) -> list[float]:
 
 Span = Annotated[float, number("a length in metres", 1, 30)]
 SidesByStorey = Annotated[
-    tuple[float, ...] | tuple[tuple[float, ...], ...], BeforeValidator(_one_or_each)
+    tuple[Side, ...] | tuple[tuple[Side, ...], ...], BeforeValidator(_one_or_each)
 ]
 Mass = Annotated[float, number("a mass in kilograms", 1e3, 1e8)]
 Modulus = Annotated[float, number("a modulus in pascals", 1e8, 3e10)]

@@ -21,7 +21,8 @@ from seisrel_hpc.study.fields import (
 MOST_STOREYS, MOST_BAYS, MOST_SETS = 60, 20, 200
 
 SIDE = number("a side in metres", 0.15, 5)
-Sides = Annotated[tuple[Annotated[float, SIDE], ...], several(2, 2)]
+Side = Annotated[float, SIDE]
+Sides = Annotated[tuple[Side, ...], several(2, 2)]
 Storeys = Annotated[
     tuple[Annotated[int, whole(1, MOST_STOREYS)], ...], several(1, MOST_STOREYS, True)
 ]
