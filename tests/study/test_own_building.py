@@ -21,7 +21,7 @@ from seisrel_hpc.model.modes import modes
 from seisrel_hpc.study.designs import designs
 from seisrel_hpc.study.job import load_job, parse_setting, simulation_part
 from seisrel_hpc.units import G
-from tests.campaigns import PAPER_JOB, ROOT
+from tests.campaigns import PAPER_JOB, ROOT, STARTER
 from tests.models import responses, shaking
 from tests.study.jobs import CLOUD, FRAME, SITE, prepared, warnings
 
@@ -300,3 +300,8 @@ def test_a_code_design_refuses_sets_of_members(records):
     frame = "\n".join(line for line in FRAME.splitlines() if not line.startswith(("col", "beam")))
     with pytest.raises(InputError, match="masses cannot enter a design to NTC18"):
         prepared(records, SITE + frame, CLOUD, TANK, "building.design.code=NTC18")
+
+
+def test_a_moat_refuses_the_price_of_a_dish(records):
+    with pytest.raises(InputError, match="price_per_area prices a dish"):
+        prepared(records, STARTER, MOAT)
