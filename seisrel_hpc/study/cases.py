@@ -43,9 +43,9 @@ class Tabulator:
         if (check := job.sampling.check) and not design.plane:
             columns = joined([columns, self._checks(design, check)], fill=0)
         count = len(columns["record"])
-        if design.isolators and design.radius:
-            friction = design.isolators.friction
+        if design.radius:
             columns["radius"] = np.full(count, design.radius)
+        if design.isolators and (friction := design.isolators.friction):
             unit = self.draws.friction[:count]
             columns["friction"] = Uniform(friction.low, friction.high).quantile(unit)
         if job.uncertainty or job.motions.fresh:

@@ -9,7 +9,6 @@ import numpy as np
 from seisrel_hpc.hazard.elastic import LONGEST_PERIOD
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.report.findings import Row
-from seisrel_hpc.study.building_schema import Placed
 from seisrel_hpc.study.candidates import Candidates
 from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.forewarnings import forewarnings
@@ -72,6 +71,8 @@ def _facts(job: Job, design: Design) -> dict[str, Any]:
     }
     if found := design.building.code_design:
         facts["code_design"] = design_facts(found, design.table.design)
+    if design.isolators and not design.isolators.plain:
+        facts["own_bearings"] = True
     if design.stand_in:
         facts["oscillator"] = {"yield_roof": design.stand_in.equivalent.states[0]}
     if not (site := design.site):
@@ -120,7 +121,7 @@ def _hazard(job: Job, designs: list[Design]) -> dict[str, Any]:
 
 
 def _design_row(design: Design) -> Row:
-    table, building = design.table, design.building
+    table, building, bearings = design.table, design.building, design.isolators
     return {
         "design": design.name,
         "model": "oscillator" if design.stand_in else "2D" if design.plane else "3D",
@@ -128,7 +129,7 @@ def _design_row(design: Design) -> Row:
         "code": table.design.code,
         "hinges": table.hinges.law,
         "column_hinges": building.frame.hinging.columns,
-        "fitted_with": ", ".join(name for name, part in table if isinstance(part, Placed)),
+        "fitted_with": ", ".join(table.fittings + (bearings.fittings if bearings else [])),
         "damping": table.damping,
         "p_delta": table.p_delta,
         "radius_m": design.radius,

@@ -99,7 +99,7 @@ def designs(job: Job, origin: str) -> list[Design]:
 
 def _members(job: Job, variant: Variant, site: SiteHazard | None) -> Iterator[Member]:
     table, isolators = variant.building, variant.isolators
-    radii: list[float | None] = [*sorted(isolators.radius)] if isolators else [None]
+    radii: list[float | None] = [*sorted(isolators.radius if isolators else ())] or [None]
     for radius in radii:
         named = radius and (len(radii) > 1 or not variant.options)
         options = {"isolators.radius": f"R = {radius:g} m"} if named else {}
@@ -116,7 +116,7 @@ def _design(
     measure = _measure(job, member.building, earlier)
     curve = site.curve(measure, member.radius if job.classic else None) if site else None
     return Design(
-        name=", ".join(options.values()) or "fixed base",
+        name=", ".join(options.values()) or ("isolated" if variant.isolators else "fixed base"),
         options=options,
         table=variant.building,
         isolators=variant.isolators,

@@ -1,7 +1,7 @@
 """The warnings that a plan calls for, before any analysis."""
 
 from collections import defaultdict
-from math import inf
+from math import inf, pi, sqrt
 
 import numpy as np
 
@@ -24,6 +24,7 @@ LARGEST_HAZARD_RESIDUAL = 0.15
 COARSEST_STEP = 0.005
 SOFTEST_UNCOUPLED = 200
 MOST_NAMED = 4
+FEWEST_CONTACT_STEPS = 10
 
 
 def forewarnings(
@@ -49,7 +50,7 @@ def _by_design(job: Job, designs: list[Design], planned: Planned, library: Candi
         shared = suite_warnings(job, suite, designs[suite.designs[0]].period, library)
         for index in suite.designs:
             own = _design_warnings(job, designs[index]) + _nominal(job, index, planned.plan)
-            own += _steep_hinges(designs[index].building.structure)
+            own += _steep_hinges(designs[index].building.structure) + _weak_bars(designs[index])
             found += [(designs[index].name, warning) for warning in shared + own]
     if job.classic:
         return [f"{name}: {warning}" for name, warning in found]
@@ -87,6 +88,16 @@ def _steep_hinges(structure: Structure) -> list[str]:
         "several solutions, and collapse depends on the engine. Raise building.hinges.post_cap."
     )
     return [warning] if steep else []
+
+
+def _weak_bars(design: Design) -> list[str]:
+    schedule = design.building.schedule
+    weak = dict.fromkeys(g.name for g, own in schedule.items() if g.sets and own.utilisation > 1)
+    warning = (
+        f"The given bars of {'; '.join(weak)} do not carry the actions of the design "
+        f"({design.table.design.code}). They are analysed as given."
+    )
+    return [warning] if weak else []
 
 
 def _job_warnings(job: Job, plan: Plan) -> list[str]:
@@ -150,6 +161,12 @@ def _bearing_warnings(job: Job, design: Design) -> list[str]:
             "Uncoupled friction changes faster than this time step resolves, so single cases may "
             f"be off. Set analysis.time_step to {step:.2g} s or less."
         )
+    if (step := _contact_time_step(design, isolators)) < job.analysis.time_step:
+        warnings.append(
+            "An impact on the moat's walls is over too soon for this time step, so drifts and "
+            "floor accelerations may be off by 10% or more. Set analysis.time_step to "
+            f"{step:.2g} s or less."
+        )
     if isolators.stiffness_ratio < SOFTEST_UNCOUPLED and not isolators.coupled:
         warnings.append(
             f"Uncoupled bearings with a stiffness_ratio under {SOFTEST_UNCOUPLED} are sensitive to "
@@ -163,18 +180,26 @@ def _friction_time_step(design: Design, isolators: Isolators) -> float:
 
     A coupled bearing seldom stops along both axes at once, and is not affected.
     """
-    building, structure = design.table, design.building.structure
+    structure = design.building.structure
     weight = G * sum(structure.nodes[floor].mass[0] for floor in structure.floors)
-    viscosity = (
-        weight * isolators.rate * isolators.friction.high * (1 - 1 / isolators.friction_ratio)
-    )
+    friction = isolators.friction.high if isolators.friction else 0.0
+    viscosity = weight * isolators.rate * friction * (1 - 1 / isolators.friction_ratio)
     if isolators.coupled or not viscosity:
         return inf
-    sides = [
-        building.floor_mass[0],
-        *([building.substructure.mass] if building.substructure else []),
-    ]
-    return 2 / (viscosity * sum(1 / mass for mass in sides))
+    return 2 / (viscosity * _inverse_mass(design))
+
+
+def _contact_time_step(design: Design, isolators: Isolators) -> float:
+    """A contact lasts half a period of the slab on the wall."""
+    if not isolators.moat:
+        return inf
+    return pi / sqrt(isolators.moat.stiffness * _inverse_mass(design)) / FEWEST_CONTACT_STEPS
+
+
+def _inverse_mass(design: Design) -> float:
+    """Summed over the diaphragms above and below the bearings."""
+    below = design.table.substructure
+    return 1 / design.table.floor_mass[0] + (1 / below.mass if below else 0.0)
 
 
 def _design_warnings(job: Job, design: Design) -> list[str]:

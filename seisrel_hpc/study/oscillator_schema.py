@@ -60,7 +60,7 @@ def check_pushable(key: str, variants: list[Variant], uncertain: bool) -> None:
         ),
         (uncertain, "one pushover for each design; remove [uncertainty]"),
         (
-            key == "oscillator" and any(v.building.dampers for v in variants),
+            key == "oscillator" and any(v.building.all_dampers for v in variants),
             "frames with no dampers, which a pushover does not feel; remove building.dampers",
         ),
     ):

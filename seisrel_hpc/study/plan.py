@@ -91,7 +91,7 @@ class Plan:
         structure = self.structures[design]
         if design in self.as_built:
             structure = self._built(int(design), int(self.columns["sample"][row]))
-        if structure.bearings:
+        if not all(bearing.own_friction for bearing in structure.bearings):
             structure = structure.with_friction(float(self.columns["friction"][row]))
         return structure
 

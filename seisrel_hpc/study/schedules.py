@@ -22,18 +22,18 @@ def bar_rows(building: Building) -> list[Row]:
             bars = f"{section.top_bars}{size} top, {section.bottom_bars}{size} bottom"
         else:
             bars = f"{section.bars}{size}"
-        place = {"member": group.kind, "level": group.level}
+        place = {"member": group.name, "level": group.level}
         rows.append(place | {"bars": bars, "utilisation": float(reinforced.utilisation)})
     return rows
 
 
 def schedule_rows(building: Building) -> list[Row]:
-    """With the sections; and with the hoops, where the design chose them."""
+    """With the sections; and with the hoops, where the design chose them or a set may give them."""
     found, rows = building.code_design, []
     for (group, reinforced), row in zip(building.schedule.items(), bar_rows(building), strict=True):
         first, second = group.sides(building.frame)
         row["section_mm"] = f"{1e3 * first:g} × {1e3 * second:g}"
-        row["hoops"] = _hoops(reinforced.section.hoops if found else None)
+        row["hoops"] = _hoops(reinforced.section.hoops if found or group.sets else None)
         row["joint_hoops"] = _hoops(found.joint_hoops.get(group) if found else None)
         rows.append(row)
     return rows

@@ -28,7 +28,7 @@ from seisrel_hpc.study.variants import Axes, Variant, expand
 FORMAT = 1
 _CLASSIC_ONLY = (
     'is for a job on isolators with no variants, sampled by "latin_hypercube", "monte_carlo" or '
-    '"sobol"'
+    '"sobol", and with no moat or sets of bearings'
 )
 
 Probability = Annotated[float, number("a probability", 1e-9, 0.999)]
@@ -143,7 +143,8 @@ class Job(Table):
     @property
     def classic(self) -> bool:
         """Whether it samples one 3D building on bearings, and so fits joint lognormals."""
-        return bool(self.isolators) and not self.variants and self.sampling.by_distribution
+        plain = bool(self.isolators and self.isolators.plain)
+        return plain and not self.variants and self.sampling.by_distribution
 
     @cached_property
     def combinations(self) -> list[Variant]:
@@ -164,7 +165,7 @@ class Job(Table):
         return list(self.sampling.return_periods or usual)
 
     def frictions_per_intensity(self, isolators: Isolators | None) -> int:
-        random = isolators and isolators.friction.low < isolators.friction.high
+        random = isolators and isolators.random_friction
         return (self.sampling.samples or 1) if self.sampling.crossed and random else 1
 
     @model_validator(mode="before")
@@ -201,7 +202,7 @@ class Job(Table):
             if value and all(variant.building.is_plane for variant in variants):
                 raise KeyProblem(key, "is for 3D designs, and all are plane; remove it")
         cases = (sampling.samples or 1) * sum(
-            len(v.isolators.radius) * self.frictions_per_intensity(v.isolators)
+            max(len(v.isolators.radius), 1) * self.frictions_per_intensity(v.isolators)
             if v.isolators
             else v.building.design.count
             for v in variants
@@ -298,6 +299,13 @@ class Job(Table):
         if self.cost and self.isolated and not self.cost.bearings:
             raise KeyProblem(
                 "cost.bearings", "is missing; give their fixed_price and price_per_area"
+            )
+        plain = all(variant.isolators.plain for variant in self.combinations if variant.isolators)
+        if self.cost and self.cost.bearings and self.cost.bearings.price_per_area and not plain:
+            raise KeyProblem(
+                "cost.bearings.price_per_area",
+                "prices a dish that reaches the rarest slide, which a moat or sets of bearings do "
+                "not have; set it to 0, and give the whole price in fixed_price",
             )
         states = len(self.reliability.objectives)
         for name, shares in self.cost.limit_states if self.cost else ():

@@ -63,7 +63,7 @@ class AsBuilt:
 
     def __call__(self, sample: int) -> Structure:
         tables = self.tables(sample)
-        radius = tables.isolators.radius[0] if tables.isolators else None
+        radius = next(iter(tables.isolators.radius), None) if tables.isolators else None
         return as_built(self.nominal, tables.building, tables.isolators, radius)
 
     def depends_on(self, key: str) -> bool:
@@ -129,10 +129,11 @@ def factor_columns(uncertainty: Uncertainty, probabilities: np.ndarray) -> dict[
 def _nominal_values(design: Design) -> dict[str, Any]:
     tables = Tables.model_construct(building=design.table, isolators=design.isolators)
     values = tables.model_dump(mode="json")
-    if design.isolators:
+    if design.radius:
         values["isolators"]["radius"] = design.radius
-        if (friction := design.isolators.friction).low == friction.high:
-            values["isolators"]["friction"] = friction.low
+    friction = design.isolators.friction if design.isolators else None
+    if friction and friction.low == friction.high:
+        values["isolators"]["friction"] = friction.low
     return values
 
 

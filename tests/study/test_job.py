@@ -89,5 +89,8 @@ def test_reduction_keys_leave_the_simulation_fingerprint_alone():
 
 def test_the_manual_lists_every_key():
     manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
-    keys = {key for table in Table.__subclasses__() for key in table.model_fields}
+    tables = Table.__subclasses__()
+    for table in tables:
+        tables += table.__subclasses__()
+    keys = {key for table in tables for key in table.model_fields}
     assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\].]", manual)} == set()

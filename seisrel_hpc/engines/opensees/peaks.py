@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Case
-from seisrel_hpc.model.structure import SLIDE_LIMIT, Structure
+from seisrel_hpc.model.structure import Structure
 
 
 class Peaks:
@@ -85,7 +85,7 @@ class Peaks:
 
     def _collapsed(self, moved: np.ndarray) -> np.ndarray:
         structure, slides = self.case.structure, self._slides(moved)
-        limits = [SLIDE_LIMIT * bearing.radius for bearing in structure.bearings]
+        limits = [bearing.limit for bearing in structure.bearings]
         slid_off = (np.hypot(slides[..., 0], slides[..., 1]) > limits).any(axis=1)
         dishes = np.searchsorted(self.nodes, [bearing.nodes[0] for bearing in structure.bearings])
         tipped = (np.abs(moved[:, dishes, 3:]) > structure.collapse_drift).any(axis=(1, 2))
@@ -101,6 +101,6 @@ def _widened(values: np.ndarray) -> np.ndarray:
 def _rise(structure: Structure, slides: np.ndarray) -> np.ndarray:
     radius = np.array([bearing.radius for bearing in structure.bearings])
     x, y = slides[..., 0] ** 2, slides[..., 1] ** 2
-    sphere = radius - np.sqrt(radius**2 - x - y)
-    rails = 2 * radius - np.sqrt(radius**2 - x) - np.sqrt(radius**2 - y)
+    sphere = (x + y) / (radius + np.sqrt(radius**2 - x - y))  # Zero for a flat bearing.
+    rails = x / (radius + np.sqrt(radius**2 - x)) + y / (radius + np.sqrt(radius**2 - y))
     return np.where([bearing.coupled for bearing in structure.bearings], sphere, rails)

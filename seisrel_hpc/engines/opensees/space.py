@@ -26,7 +26,7 @@ class Space:
     def tag(self) -> int:
         return next(self._tags)
 
-    def material(self, kind: str, *arguments: float) -> int:
+    def material(self, kind: str, *arguments: float | str) -> int:
         tag = self.tag()
         self.ops.uniaxialMaterial(kind, tag, *arguments)
         return tag
