@@ -92,7 +92,10 @@ def cost(store: Store, measured: dict | None) -> list[bool]:
 
 
 def print_tail(folder: Path) -> None:
-    tables = report_folder(folder, print).tables
+    findings = report_folder(folder, print)
+    tables = findings.tables
+    if early := findings.summary.get("early_ending"):
+        print("\nEnding early: a peak grew by over 1% in {grew} of {checked} cases".format(**early))
     print(f"\nThe tail, by {folder.name}: plan radius, m\n")
     study.print_header("Probability", "Counted", "Its interval", "Joint lognormal")
     for row in tables["tail_quantiles"]:

@@ -91,6 +91,8 @@ class Outcome:
     """The part of ``seconds`` that was spent in the engine's compiled code."""
     motion_seconds: float = 0.0
     """The part that was spent on making the ground's motion."""
+    late_growth: float = np.nan
+    """Where a case has checked an early end: the largest share of a peak that came after it."""
 
 
 def ended(

@@ -42,18 +42,23 @@ def exact_step(angle: float, damping: float) -> np.ndarray:
 
 
 def _peak(trace: Trace, period: float, damping: float) -> float:
-    from scipy import signal  # Most of a second, which a worker must not spend.
-
     parts = subdivisions(trace.dt, period)
     ground = np.r_[trace.acceleration, np.zeros(ceil(period / trace.dt) + 1)]
     if parts > 1:
         fine = np.arange((len(ground) - 1) * parts + 1) / parts
         ground = np.interp(fine, np.arange(len(ground)), ground)
-    step = exact_step(2 * np.pi * trace.dt / parts / period, damping)
+    return float(np.abs(swing(ground, trace.dt / parts, period, damping)).max())
+
+
+def swing(ground: np.ndarray, dt: float, period: float, damping: float) -> np.ndarray:
+    """ω²u at each sample, from rest."""
+    from scipy import signal  # Most of a second, which a worker must not spend.
+
+    step = exact_step(2 * np.pi * dt / period, damping)
     free, before, after = step[:, :2], step[:, 2], step[:, 3]
     adjugate = np.array([-free[1, 1], free[0, 1]])
     numerator = [after[0], before[0] + adjugate @ after, adjugate @ before]
     denominator = [1.0, -np.trace(free), linalg.det(free)]
     at_rest = -ground[0] * np.array([after[0], adjugate @ after])
-    response, _ = signal.lfilter(numerator, denominator, ground, zi=at_rest)
-    return float(np.abs(response).max())
+    response: np.ndarray = signal.lfilter(numerator, denominator, ground, zi=at_rest)[0]
+    return response

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from seisrel_hpc.engines.protocol import Engine, Outcome, Status
 from seisrel_hpc.errors import RunError
 from seisrel_hpc.parallel.guard import Casualty
+from seisrel_hpc.study.early_ending import ended_early
 from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.lanes import Lanes
 from seisrel_hpc.study.plan import Plan
@@ -51,7 +52,10 @@ def analyse(
             shaking = time.perf_counter() - start
             case = plan.case_on(row, ground)
             setting_up = time.perf_counter() - start
-            (outcome,) = engine.run([case])
+            if last := plan.last_steps and plan.last_steps.get(plan.columns["record"][row]):
+                outcome = ended_early(engine, case, last, int(plan.columns["sample"][row]))
+            else:
+                (outcome,) = engine.run([case])
     except (OSError, MemoryError, Casualty, RunError):
         raise  # These need not be the case's fault: the guard decides.
     except Exception as error:

@@ -43,6 +43,8 @@ class Plan:
     """For each design that runs as an oscillator."""
     fresh: Drawn | Simulated | None = None
     """Where every case has a motion of its own."""
+    last_steps: dict[int, int] | None = None
+    """With ``analysis.end_below``: for each recording that the native engine ends early."""
 
     def __len__(self) -> int:
         return len(self.columns["design"])

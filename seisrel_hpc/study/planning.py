@@ -16,6 +16,7 @@ from seisrel_hpc.sampling.sobol import sobol
 from seisrel_hpc.study.candidates import Candidates
 from seisrel_hpc.study.cases import Draws, Tabulator, joined
 from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.early_ending import last_steps
 from seisrel_hpc.study.fresh import Drawn, Simulated
 from seisrel_hpc.study.ordinates import Ordinates
 from seisrel_hpc.study.plan import Plan
@@ -104,6 +105,9 @@ def make_plan(
             f"analysis.time_step = {analysis.time_step:g} gives {longest:,} steps in one case, "
             f"over the limit of {MOST_STEPS:,}; lengthen it, or shorten the longest record"
         )
+    if analysis.end_below and analysis.engine == "native" and isinstance(plan.fresh, Drawn):
+        period = max(design.period for design in designs)
+        plan = replace(plan, last_steps=last_steps(plan, period, analysis.end_below))
     return Planned(plan, suites, draws)
 
 

@@ -10,11 +10,11 @@ from seisrel_hpc.report.findings import Findings, save_findings, saved_findings
 from seisrel_hpc.report.output import write_all
 from seisrel_hpc.store import lock
 from seisrel_hpc.store.results import Store
-from seisrel_hpc.study import audit
+from seisrel_hpc.study import audit, early_ending
 from seisrel_hpc.study.assessment import Evidence
 from seisrel_hpc.study.assessments import assessments
 from seisrel_hpc.study.cautions import cautions, lifted_rails
-from seisrel_hpc.study.columns import THREADS
+from seisrel_hpc.study.columns import THREADS, read_columns
 from seisrel_hpc.study.endings import endings
 from seisrel_hpc.study.precision import is_precise
 from seisrel_hpc.study.schema import Job
@@ -91,6 +91,8 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
     found = cautions(audited, counts, min(job.analysis.audit, cases), native)
     if not native and job.isolators and not job.isolators.coupled:
         found += lifted_rails(ended)
+    early = read_columns(store, ("late_growth", "sample"), on) if job.analysis.end_below else {}
+    check, doubts = early_ending.checked(**early) if "late_growth" in early else (None, [])
     summary = {
         "title": job.title,
         "cases": cases,
@@ -101,8 +103,10 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
         "resumed_cases": provenance["runs"][-1]["resumed_cases"],
         "motions": description["motions"],
         "audit": {"cases": len(audited), "agreeing": sum(row["agrees"] for row in audited)},
-        "warnings": [*description["warnings"], *found],
+        "warnings": [*description["warnings"], *found, *doubts],
     }
+    if check:
+        summary["early_ending"] = check
     if job.motions.fresh and description["motions"]["simulated"]:
         summary["motions"] = description["motions"] | {"used": cases}
     if job.sampling.stop_at_cov:

@@ -127,7 +127,7 @@ def _rows_of(campaign: Campaign, part: lock.Part) -> np.ndarray:
 def _audit(runner: Runner, store: Store) -> None:
     campaign = runner.campaign
     if campaign.audits and (reasons := audit.choose(store, campaign)):
-        plan = campaign.plan
+        plan = replace(campaign.plan, last_steps=None)
         if plan.hunt:
             with store.open() as file:
                 plan = plan.scaled(file["cases/scale"][:])

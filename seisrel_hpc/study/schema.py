@@ -40,6 +40,7 @@ class Analysis(Table):
     engine: Annotated[str, one_of("native", "opensees")] = "native"
     time_step: Annotated[float, number("a time in seconds", 1e-4, 0.02)] = 0.005
     free_vibration: Annotated[float, number("a time in seconds", 0, 60)] = 2.0
+    end_below: Annotated[float, number("a fraction", 0, 0.9)] = 0.0
     collapse_drift: Annotated[float, number("a drift ratio", 1e-4, 0.2)] = 0.1
     timeout: Annotated[float, number("a time in seconds", 1e-3, 1e6)] = 3600.0
     memory_limit: Annotated[float, number("a size in bytes", 2e8, 1e13)] = 4e9
@@ -188,6 +189,8 @@ class Job(Table):
         if self.motions.fresh and not self.classic:
             raise KeyProblem("motions.fresh", f"= true {_CLASSIC_ONLY}; remove it")
         check_motions(sampling, self.motions)
+        if not self.motions.fresh:
+            refuse_changed(self.analysis, ("end_below",), "without motions.fresh", "analysis.")
         check_site(sampling, self.motions, self.site, self.stripes)
         if self.classic and (sampling.period or sampling.measure != "SA"):
             raise KeyProblem(

@@ -78,6 +78,7 @@ def _lost(casualty: Casualty) -> Outcome:
 
 def _values(outcome: Outcome) -> dict[str, Any]:
     values: dict[str, Any] = {f"responses/{k}": value for k, value in outcome.responses.items()}
-    for name in ("seconds", "time_reached", "retries", "kernel_seconds", "motion_seconds"):
+    timings = ("seconds", "kernel_seconds", "motion_seconds")
+    for name in (*timings, "time_reached", "retries", "late_growth"):
         values[f"diagnostics/{name}"] = getattr(outcome, name)
     return values

@@ -15,6 +15,7 @@ _TIMINGS = dict.fromkeys(("kernel_seconds", "motion_seconds", "worker_seconds"),
 def columns(plan: Plan) -> list[Column]:
     shapes, chosen = plan.shapes, CHOSEN_IN_IDA if plan.hunt else ()
     diagnostics = _DIAGNOSTICS | (_TIMINGS if plan.fresh else {})
+    diagnostics |= {} if plan.last_steps is None else {"late_growth": "ratio"}
     return [
         *(Column(f"responses/{name}", shapes[name], RESPONSE_UNITS[name]) for name in shapes),
         *(Column(f"diagnostics/{name}", (), units) for name, units in diagnostics.items()),

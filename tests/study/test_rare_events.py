@@ -83,7 +83,8 @@ def exact(findings):
 
 def test_the_shipped_job_is_the_papers_building_a_million_times():
     ours, paper = load_job(JOB).job, load_job(PAPER_JOB).job
-    assert (ours.building, ours.analysis, ours.site) == (paper.building, paper.analysis, paper.site)
+    assert (ours.building, ours.site) == (paper.building, paper.site)
+    assert ours.analysis == paper.analysis.model_copy(update={"end_below": 0.5})
     assert ours.isolators == paper.isolators.model_copy(update={"radius": (3.0,)})
     assert ours.sampling.samples == 1_000_000
 
@@ -222,6 +223,7 @@ def test_the_tail_sample_changes_no_case_and_is_skipped_where_it_cannot_run(ran,
     [
         (["motions.fresh=false", "sampling.importance=1e-3"], "set motions.fresh = true"),
         (["motions.fresh=false", "motions.nearest=5"], "nearest has no effect"),
+        (["motions.fresh=false"], "end_below has no effect"),
         (["sampling.scheme=latin_hypercube", "sampling.stop_at_cov=0.1"], "sample that can grow"),
         (["sampling.scheme=stripes", "sampling.samples=9"], "fresh = true is for a job on isol"),
         (["motions.scale_limits=[0.5, 2]"], "scale_limits has no effect"),
