@@ -8,7 +8,7 @@ from typing import Any
 
 from seisrel_hpc.engines.opensees.model import Model
 from seisrel_hpc.engines.opensees.peaks import Peaks
-from seisrel_hpc.engines.opensees.solver import March, Solver
+from seisrel_hpc.engines.opensees.solver import March, Solver, excite
 from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, Case, Outcome, Status, ended, reported
 from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import Structure
@@ -35,10 +35,7 @@ def analyse(ops: Any, case: Case, solver: Solver, timeout: float) -> Outcome:
         return ended(Status.not_converged, 0.0, {}, 0, time.perf_counter() - start)
     dampers = model.add_damping()
     for direction, values in enumerate(case.ground.T[: 1 if case.structure.plane else 3], start=1):
-        # A Path series is zero at its last time, so the last value is given twice.
-        series = ("-dt", case.time_step, "-values", *values.tolist(), float(values[-1]))
-        ops.timeSeries("Path", 1 + direction, *series)
-        ops.pattern("UniformExcitation", 1 + direction, direction, "-accel", 1 + direction)
+        excite(ops, 1 + direction, direction, values, case.time_step)
     peaks = Peaks(ops, case, dampers, Path.cwd())
     march = March(ops, solver, case.time_step, case.structure)
     status = _shake(march, len(case.ground) - 1, peaks, start + timeout)

@@ -15,6 +15,9 @@ from typing import Any
 import numpy as np
 
 from seisrel_hpc.engines.opensees.oscillators import Resident
+from seisrel_hpc.engines.opensees.process import GRACE, LOG_TAIL
+from seisrel_hpc.engines.opensees.scripted.client import Client
+from seisrel_hpc.engines.opensees.scripted.script import Script
 from seisrel_hpc.engines.opensees.solver import Solver
 from seisrel_hpc.engines.protocol import Case, Outcome, Push, Pushed, Status, Swings
 from seisrel_hpc.errors import InputError, RunError
@@ -24,16 +27,12 @@ from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.processes import child_environment
 from seisrel_hpc.stopping import sheltering_children
 
-GRACE = 20.0
-"""Seconds past the deadline after which a child that has not stopped by itself is killed."""
-
-LOG_TAIL = 4000
-
 
 class OpenSeesEngine:
     def __init__(self, timeout: float = 3600.0, solver: Solver | None = None) -> None:
         self.timeout, self.solver = timeout, solver or Solver()
         self._resident = Resident(timeout + GRACE)
+        self._clients: dict[Script, Client] = {}
 
     def prepare(self, bearings: bool = True, oscillators: bool = True) -> None:
         try:
@@ -69,6 +68,12 @@ class OpenSeesEngine:
                 seconds = time.perf_counter() - start
                 outcome = Outcome(Status.error, np.nan, {}, 0, seconds, str(error))
             yield outcome
+
+    def scripted(self, script: Script) -> Client:
+        """What runs a user's own model."""
+        if script not in self._clients:
+            self._clients[script] = Client(script, self.timeout)
+        return self._clients[script]
 
     def oscillate(
         self, oscillators: tuple[Oscillator, ...], ground: np.ndarray, time_step: float

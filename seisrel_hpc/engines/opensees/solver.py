@@ -1,8 +1,11 @@
 """OpenSees's solver settings, and the ladder that a step climbs when they fail."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from seisrel_hpc.engines.opensees.checkpoint import attempt
 from seisrel_hpc.engines.protocol import SUBSTEPS
@@ -14,6 +17,8 @@ FALLBACKS = (("KrylovNewton",), ("Newton",), ("NewtonLineSearch",))
 
 FALLBACK_ITERATIONS = 30
 FROZEN_ITERATIONS = 8
+
+Test = Callable[[int], tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -33,22 +38,25 @@ class Solver:
     """Try each run of steps with one factorisation first, which is enough in quiet spells."""
 
 
-class March:
-    """Steps through time."""
+class Ladder:
+    """Steps through time. ``test`` gives ops.test's arguments for so many iterations."""
 
-    def __init__(self, ops: Any, solver: Solver, time_step: float, structure: Structure) -> None:
-        weight = G * sum(node.mass[0] for node in structure.nodes)
-        self.ops, self.solver, self.time_step, self.weight = ops, solver, time_step, weight
+    def __init__(self, ops: Any, solver: Solver, time_step: float, test: Test) -> None:
+        self.ops, self.solver, self.time_step, self.test = ops, solver, time_step, test
         self.retries = 0
-        ops.constraints("Transformation")
-        ops.numberer("RCM")
-        ops.system(solver.system)
-        ops.test("NormUnbalance", solver.tolerance * weight, solver.iterations)
-        ops.algorithm(*solver.algorithm)
-        ops.integrator(
-            "Newmark", 0.5, 0.25, "-form", solver.form or ("V" if structure.bearings else "D")
-        )
-        ops.analysis("Transient")
+
+    def begin(self, form: str) -> None:
+        self.ops.test(*self.test(self.solver.iterations))
+        self.ops.algorithm(*self.solver.algorithm)
+        self.ops.integrator("Newmark", 0.5, 0.25, "-form", form)
+        self.ops.analysis("Transient")
+
+    def analyze(self, steps: int, dt: float) -> bool:
+        return self.ops.analyze(steps, dt) == 0
+
+    def plainly(self, steps: int) -> bool:
+        """With no ladder. If this fails, the analysis stands where it stood."""
+        return self._try(self.solver.algorithm, self.solver.iterations, steps, self.time_step)
 
     def advance(self, steps: int) -> bool:
         """If this fails, the analysis stands at the last time that it could reach."""
@@ -71,9 +79,28 @@ class March:
         return any(self._try(algorithm, FALLBACK_ITERATIONS, 1, dt) for algorithm in FALLBACKS)
 
     def _try(self, algorithm: tuple[str, ...], iterations: int, steps: int, dt: float) -> bool:
-        self.ops.test("NormUnbalance", self.solver.tolerance * self.weight, iterations)
+        self.ops.test(*self.test(iterations))
         self.ops.algorithm(*algorithm)
-        return attempt(lambda: self.ops.analyze(steps, dt) == 0)
+        return attempt(lambda: self.analyze(steps, dt))
+
+
+class March(Ladder):
+    """The ladder for a Structure."""
+
+    def __init__(self, ops: Any, solver: Solver, time_step: float, structure: Structure) -> None:
+        self.weight = weight = G * sum(node.mass[0] for node in structure.nodes)
+        force = solver.tolerance * weight
+        super().__init__(ops, solver, time_step, lambda count: ("NormUnbalance", force, count))
+        ops.constraints("Transformation")
+        ops.numberer("RCM")
+        ops.system(solver.system)
+        self.begin(solver.form or ("V" if structure.bearings else "D"))
+
+
+def excite(ops: Any, tag: int, direction: int, values: np.ndarray, time_step: float) -> None:
+    # A Path series is zero at its last time, so the last value is given twice.
+    ops.timeSeries("Path", tag, "-dt", time_step, "-values", *values.tolist(), float(values[-1]))
+    ops.pattern("UniformExcitation", tag, direction, "-accel", tag)
 
 
 def apply_gravity(ops: Any) -> bool:

@@ -1,0 +1,67 @@
+"""Asking the host for a survey or an analysis of a user's model."""
+
+import pickle
+import time
+import weakref
+from functools import partial
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+
+from seisrel_hpc.engines.opensees.process import GRACE
+from seisrel_hpc.engines.opensees.scripted.host import Host, Request, quoted
+from seisrel_hpc.engines.opensees.scripted.script import (
+    NoEquilibrium,
+    Parameters,
+    Script,
+    ScriptError,
+    Survey,
+)
+from seisrel_hpc.engines.protocol import Outcome, Status
+from seisrel_hpc.parallel.guard import Casualty, Guard, Recipe
+
+
+class Client:
+    """Its host starts at the first request, and stays for the next."""
+
+    def __init__(self, script: Script, timeout: float) -> None:
+        self._script, self._timeout = script, timeout
+        start = pickle.dumps(partial(Host, script))
+        self._guard = Guard(Recipe(start, timeout + GRACE, inf, {"MPLBACKEND": "Agg"}))
+        self.close = self._guard.close
+        weakref.finalize(self, self._guard.close)
+
+    def survey(self, parameters: Parameters) -> Survey:
+        """Raises ScriptError, as does ``try_out``."""
+        return self._checked(Request(parameters, surveying=True))
+
+    def try_out(self, parameters: Parameters) -> None:
+        self._checked(Request(parameters))
+
+    def analyse(self, parameters: Parameters, ground: np.ndarray, time_step: float) -> Outcome:
+        if path := self._script.changed():  # As an OSError it stops the run, and blames no case.
+            raise OSError(f"{path}: has changed since the run began; restore it")
+        start = time.perf_counter()
+        reply = self._ask(Request(parameters, ground, time_step, self._timeout))
+        if isinstance(reply, Outcome):
+            return reply
+        if isinstance(reply, Casualty):
+            status = Status.timed_out if reply.hung else Status.error
+            message = f"{reply.cause}\n{reply.log}"
+        else:
+            status = Status.not_converged if isinstance(reply, NoEquilibrium) else Status.error
+            message = str(reply)
+        return Outcome(status, nan, {}, 0, time.perf_counter() - start, message)
+
+    def _checked(self, request: Request) -> Any:
+        reply = self._ask(request)
+        if isinstance(reply, Casualty):
+            raise ScriptError(f"{reply.cause} while the model was built{quoted(reply.log)}")
+        if isinstance(reply, ScriptError):
+            raise reply
+        return reply
+
+    def _ask(self, request: Request) -> Any:
+        ((_, reply),) = self._guard.run([request], lambda: False)
+        return reply if isinstance(reply, Casualty) else reply[0]

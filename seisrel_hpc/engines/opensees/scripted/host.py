@@ -1,0 +1,103 @@
+"""The child that holds OpenSees and the user's imported script, and forks once for each request.
+
+No case can thus leave anything behind for the next, and none pays for the imports.
+"""
+
+import os
+import pickle
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisrel_hpc.engines.opensees.process import LOG_TAIL, load_opensees, supervise
+from seisrel_hpc.engines.opensees.scripted.handover import Listener, imported, stand
+from seisrel_hpc.engines.opensees.scripted.script import Parameters, Script, ScriptError
+from seisrel_hpc.engines.opensees.scripted.shaking import shake
+from seisrel_hpc.engines.opensees.scripted.survey import Reading, survey
+from seisrel_hpc.engines.opensees.scripted.watch import Watch
+from seisrel_hpc.parallel.guard import Casualty
+
+QUOTED_LINES = 12
+
+
+@dataclass(frozen=True)
+class Request:
+    """With a ground, for an Outcome; else for a Survey, or only to try these parameters."""
+
+    parameters: Parameters
+    ground: np.ndarray | None = None
+    time_step: float = 0.0
+    timeout: float = 0.0
+    surveying: bool = False
+
+
+class Host:
+    def __init__(self, script: Script) -> None:
+        self._script, self._listener = script, Listener(load_opensees())
+        self._reply = Path(tempfile.gettempdir(), "reply")
+        self._function: Callable[..., object] | None = None
+        self._reading: Reading | None = None
+
+    def __call__(self, request: Request) -> tuple[Any]:
+        """The reply may be a ScriptError. It is wrapped, or the guard would raise it."""
+        if request.surveying:
+            self._reading = self._reading or Reading()
+        try:
+            self._function = self._function or imported(self._script)
+        except ScriptError as error:
+            return (_with_output(error),)
+        self._reply.unlink(missing_ok=True)
+        host = os.getpid()
+        if (watcher := os.fork()) == 0:
+            os.setpgid(0, 0)
+            os._exit(supervise(lambda: self._serve(request), host))
+        status = os.waitstatus_to_exitcode(os.waitpid(watcher, 0)[1])
+        if status or not self._reply.exists():
+            raise Casualty(f"OpenSees ended with status {status}", _output())
+        return (pickle.loads(self._reply.read_bytes()),)
+
+    def _serve(self, request: Request) -> None:
+        try:
+            try:
+                reply = self._answer(request)
+            except ScriptError as error:
+                reply = _with_output(error)
+            self._reply.write_bytes(pickle.dumps(reply))
+        except BaseException:  # A fork must never return into the host's loop.
+            traceback.print_exc(file=sys.__stderr__)
+            os._exit(1)
+
+    def _answer(self, request: Request) -> Any:
+        assert self._function
+        start, script, ops = time.perf_counter(), self._script, self._listener.ops
+        gravity = stand(self._listener, script, self._function, request.parameters)
+        if request.ground is not None:
+            return shake(ops, script, request.ground, request.time_step, start, request.timeout)
+        if request.surveying and self._reading:
+            return survey(self._listener, script, gravity, self._reading.files(script.path.parent))
+        Watch(ops, script)
+        return None
+
+
+def _output() -> str:
+    """The end of what this request has printed, which the guard sends to a file."""
+    with open("/proc/self/fd/2", "rb") as log:
+        log.seek(max(0, os.fstat(log.fileno()).st_size - LOG_TAIL))
+        return log.read().decode(errors="replace")
+
+
+def quoted(output: str) -> str:
+    lines = [f"    {line}" for line in output.splitlines() if line.strip()][-QUOTED_LINES:]
+    return "\n".join(["\nIts last output:", *lines]) if lines else ""
+
+
+def _with_output(error: ScriptError) -> ScriptError:
+    """OpenSees prints why it refuses a command, and its exception does not say."""
+    return type(error)(f"{error}{quoted(_output())}")

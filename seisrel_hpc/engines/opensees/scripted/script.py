@@ -1,0 +1,87 @@
+"""What is known of a user's model outside the process that builds it."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Parameters = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Script:
+    path: Path
+    function: str
+    checksums: tuple[tuple[Path, str], ...]
+    """Of the files that it is known to depend on, itself included."""
+    metres: float
+    """In its unit of length. Its unit of time is the second."""
+    newtons: float
+    up: int
+    """The vertical axis of a 3D model, from 0. That of a 2D model is always 1."""
+    lines: tuple[tuple[int, ...], ...]
+    """Node tags up each watched column line, from the base to the roof."""
+    floors: tuple[int, ...]
+    """The nodes whose accelerations are watched."""
+    bearings: tuple[int, ...]
+    """Element tags."""
+    collapse_drift: float
+    collapse_slide: float
+    tolerance: float
+    """On the norm of the displacement increment, m."""
+
+    def axes(self, dimensions: int) -> tuple[tuple[int, ...], int]:
+        """The model's horizontal axes, which take the ground's x and y; and its vertical one."""
+        if dimensions == 2:
+            return (0,), 1
+        return tuple(axis for axis in range(3) if axis != self.up), self.up
+
+    def shapes(self, directions: int) -> dict[str, tuple[int, ...]]:
+        storeys = len(self.lines[0]) - 1
+        on_bearings = {"isolator_displacement": (directions,), "isolator_resultant": ()}
+        return {
+            "drift": (storeys, directions),
+            "floor_acceleration": (len(self.floors), directions),
+            **(on_bearings if self.bearings else {}),
+            "drift_resultant": (storeys,),
+            "roof_displacement": (directions,),
+        }
+
+    def changed(self) -> Path | None:
+        """A file that is no longer what the job's fingerprint says."""
+        for path, checksum in self.checksums:
+            if not path.is_file() or hashlib.sha256(path.read_bytes()).hexdigest() != checksum:
+                return path
+        return None
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Of the model under gravity, in SI units."""
+
+    directions: int
+    nodes: int
+    elements: int
+    heights: list[float]
+    """Of the storeys, along the first line."""
+    periods: list[float]
+    """Of the mode with the most effective mass in each direction; empty if there are no modes."""
+    mass: float
+    weight: float
+    gravity: str
+    """Who applied it: "build", "seisrel" or "none"."""
+    damped: bool
+    """Whether the script asks for Rayleigh or modal damping."""
+    handler: str
+    read: list[Path]
+    """The files that the script read or imported, but for installed software."""
+    massless: list[int]
+    """The floor nodes that neither have mass nor follow another node."""
+
+
+class ScriptError(Exception):
+    """The script raised, or built what cannot be shaken. The first line is the cause."""
+
+
+class NoEquilibrium(ScriptError):
+    """Under gravity."""
