@@ -4,6 +4,7 @@ import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,6 +16,9 @@ from seisrel_hpc.study.early_ending import ended_early
 from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.lanes import Lanes
 from seisrel_hpc.study.plan import Plan
+
+if TYPE_CHECKING:
+    from seisrel_hpc.engines.opensees.engine import OpenSeesEngine
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ def analyse(
     try:
         if plan.columns["design"][row] in plan.stand_ins:
             outcome = (lanes or Lanes(engine, plan, together=False)).outcome(row, scale)
+        elif plan.outline:
+            return run_script(engine, plan, row, plan.ground(row, scale))
         else:
             ground = plan.ground(row, scale)
             shaking = time.perf_counter() - start
@@ -67,6 +73,13 @@ def analyse(
     responses = {name: _padded(v, plan.shapes[name]) for name, v in outcome.responses.items()}
     seconds = outcome.seconds + setting_up
     return replace(outcome, responses=responses, seconds=seconds, motion_seconds=shaking)
+
+
+def run_script(engine: Engine, plan: Plan, row: int, ground: np.ndarray) -> Outcome:
+    """A user's model. The engine has already tried again after any crash."""
+    assert plan.outline and plan.outline.script
+    client = cast("OpenSeesEngine", engine).scripted(plan.outline.script)
+    return client.analyse(plan.parameters(row), ground, plan.time_step)
 
 
 def _padded(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -6,11 +6,13 @@ from typing import Any
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.study.assessments import prepare_assessments
 from seisrel_hpc.study.candidates import candidates
-from seisrel_hpc.study.description import describe
+from seisrel_hpc.study.description import describe, describe_results
 from seisrel_hpc.study.designs import designs
 from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.job import LoadedJob
 from seisrel_hpc.study.ordinates import Ordinates
+from seisrel_hpc.study.outside.parameters import try_extremes
+from seisrel_hpc.study.outside.results import Given, given_results
 from seisrel_hpc.study.plan import Plan
 from seisrel_hpc.study.planning import make_plan
 from seisrel_hpc.study.records import usable_library
@@ -26,6 +28,8 @@ class Campaign:
     description: dict[str, Any]
     tail: "Campaign | None" = None
     """The weighted sample of ``[tail]``, unless it is skipped."""
+    given: Given | None = None
+    """The outcomes of ``[results]``, which need no analysis."""
 
     @property
     def job(self) -> Job:
@@ -35,7 +39,7 @@ class Campaign:
     def audits(self) -> int:
         """OpenSees needs no audit against itself."""
         analysis = self.job.analysis
-        return min(analysis.audit, len(self.plan)) if analysis.engine == "native" else 0
+        return min(analysis.audit, len(self.plan)) if self.job.engine == "native" else 0
 
     def first(self, rows: int) -> "Campaign":
         return replace(self, plan=self.plan.first(rows)) if rows < len(self.plan) else self
@@ -44,10 +48,12 @@ class Campaign:
 def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) -> Campaign:
     """``at2_alone`` is for resuming a store that was begun when no other format was read."""
     job = source.job
+    if job.results:
+        return _of_results(source, cut)
     buildings = designs(job, str(source.path))
     try:
         engine = make_engine(job.analysis.engine, job.analysis.timeout)
-        for design in buildings:
+        for design in buildings if job.building else ():
             engine.check(design.building.structure)
         buildings = with_stand_ins(job, buildings)
         prepared = prepare_assessments(job, buildings)
@@ -58,6 +64,8 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
         pool = candidates(job.motions, library, all(design.plane for design in buildings))
         ordinates = Ordinates(pool, job.sampling.damping)
         planned, tail = make_plan(job, buildings, pool, cut, ordinates), None
+        if (outline := planned.plan.outline) and outline.script:
+            try_extremes(job, planned.plan, outline.script)
         if cut is None and (beside := tail_job(job)):
             own = make_plan(beside, buildings, pool, None, ordinates)
             described = describe(beside, buildings, own, pool, left_out)
@@ -68,6 +76,18 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
     description = describe(job, buildings, planned, pool, left_out)
     description |= {"at2_alone": at2_alone, "prepared": prepared, "planned": len(planned.plan)}
     campaign = Campaign(source, planned.plan, description | {"cut": cut is not None}, tail)
-    if campaign.audits or job.analysis.engine == "opensees":
+    if campaign.audits or (job.analysis.engine == "opensees" and not job.model):
         make_engine("opensees", job.analysis.timeout).prepare()
     return campaign
+
+
+def _of_results(source: LoadedJob, cut: int | None) -> Campaign:
+    job = source.job
+    try:
+        given = given_results(job, cut)
+        prepared = prepare_assessments(job, given.designs)
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from None
+    description = describe_results(job, given) | {"at2_alone": False, "prepared": prepared}
+    description |= {"planned": len(given.plan), "cut": cut is not None}
+    return Campaign(source, given.plan, description, given=given)

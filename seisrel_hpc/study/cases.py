@@ -8,6 +8,7 @@ import numpy as np
 from seisrel_hpc.motions.selection import assign
 from seisrel_hpc.sampling.distributions import Uniform
 from seisrel_hpc.study.designs import Design
+from seisrel_hpc.study.outside.parameters import parameter_columns
 from seisrel_hpc.study.plan import CHOSEN_IN_IDA
 from seisrel_hpc.study.sampling_schema import Check
 from seisrel_hpc.study.schemes import Columns, Sampler
@@ -61,8 +62,11 @@ class Tabulator:
 
     @cached_property
     def _factors(self) -> Columns:
-        uncertainty = self.sampler.job.uncertainty
-        return factor_columns(uncertainty, self.draws.variables) if uncertainty else {}
+        """Or the parameters of a user's model, which likewise belong to no design."""
+        job, variables = self.sampler.job, self.draws.variables
+        if job.model:
+            return parameter_columns(job, variables)
+        return factor_columns(job.uncertainty, variables) if job.uncertainty else {}
 
     @cached_property
     def _any_solid(self) -> bool:

@@ -13,6 +13,7 @@ from seisrel_hpc.study.candidates import Candidates
 from seisrel_hpc.study.designs import Design
 from seisrel_hpc.study.forewarnings import forewarnings
 from seisrel_hpc.study.matches import fit_rows, record_rows
+from seisrel_hpc.study.outside.results import Given
 from seisrel_hpc.study.planning import Planned
 from seisrel_hpc.study.schedules import bar_rows, design_facts, schedule_rows
 from seisrel_hpc.study.schema import Job
@@ -35,11 +36,13 @@ def describe(
     }
     return {
         "motions": motions | ({"by_component": True} if library.by_component else {}),
-        "bearings": len(designs[0].building.structure.bearings),
+        "bearings": designs[0].bearings,
         "designs": [_facts(job, design) for design in designs],
         "tables": {
             "designs": [(_isolated_row if job.classic else _design_row)(d) for d in designs],
-            "reinforcement": [label(d.name, d) | row for d in designs for row in bars(d.building)],
+            "reinforcement": [
+                label(d.name, d) | row for d in designs if not d.outline for row in bars(d.building)
+            ],
             "records": [
                 place | row
                 for place, suite in suites
@@ -52,15 +55,29 @@ def describe(
     }
 
 
+def describe_results(job: Job, given: Given) -> dict[str, Any]:
+    designs, records = given.designs, len(np.unique(given.plan.columns["record"]))
+    return {
+        "motions": {"simulated": False, "library": records, "left_out": 0, "used": records},
+        "bearings": 0,
+        "designs": [_facts(job, design) for design in designs],
+        "tables": {"designs": [_design_row(design) for design in designs]}
+        | {name: [] for name in ("reinforcement", "records", "spectrum_fit")},
+        "spectra": _hazard(job, designs),
+        "warnings": [*given.warnings, *(designs[0].curve.notices if designs[0].curve else ())],
+    }
+
+
 def _facts(job: Job, design: Design) -> dict[str, Any]:
     """All that an assessment knows of a design, but for what it prepares itself."""
+    outline = design.outline
     facts = {
         "name": design.name,
         "options": design.options,
         "plane": design.plane,
-        "isolated": bool(design.isolators),
-        "storeys": len(design.table.storey_heights),
-        "floor_area": design.table.floor_area,
+        "isolated": bool(design.bearings),
+        "storeys": outline.storeys if outline else len(design.table.storey_heights),
+        "floor_area": (outline or design.table).floor_area,
         "periods": list(design.periods),
         "intensity": {
             "measure": design.measure.kind,
@@ -69,7 +86,7 @@ def _facts(job: Job, design: Design) -> dict[str, Any]:
         },
         "spectra": [],
     }
-    if found := design.building.code_design:
+    if not outline and (found := design.building.code_design):
         facts["code_design"] = design_facts(found, design.table.design)
     if design.isolators and not design.isolators.plain:
         facts["own_bearings"] = True
@@ -78,7 +95,7 @@ def _facts(job: Job, design: Design) -> dict[str, Any]:
     if not (site := design.site):
         return facts
     low, high = site.site.code_range
-    wanted = {*site.site.code_periods, *job.stripes, design.table.design.return_period}
+    wanted = {*site.site.code_periods, *job.stripes, design.return_period}
     return facts | {
         "hazard": site.table(design.measure, design.curve),
         "spectra": [
@@ -98,7 +115,7 @@ def _hazard(job: Job, designs: list[Design]) -> dict[str, Any]:
     shown = site.site.fitted_periods if job.sampling.by_distribution else site.site.code_periods
     shown = job.stripes or shown
     if site.curves:
-        shown = [float(np.clip(designs[0].table.design.return_period, *site.site.code_range))]
+        shown = [float(np.clip(designs[0].return_period, *site.site.code_range))]
     return {
         "periods": periods.tolist(),
         "sa_g": {
@@ -121,6 +138,8 @@ def _hazard(job: Job, designs: list[Design]) -> dict[str, Any]:
 
 
 def _design_row(design: Design) -> Row:
+    if design.outline:
+        return {"design": design.name, **design.outline.facts, "intensity_period_s": design.period}
     table, building, bearings = design.table, design.building, design.isolators
     return {
         "design": design.name,

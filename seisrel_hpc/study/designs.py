@@ -11,6 +11,8 @@ from seisrel_hpc.hazard.intensity import IntensityFit
 from seisrel_hpc.hazard.measure import PERIOD_TOLERANCE, Measure
 from seisrel_hpc.study import building_schema as schema
 from seisrel_hpc.study.frames import all_designed
+from seisrel_hpc.study.outside.model import outline_model
+from seisrel_hpc.study.outside.outline import Outline
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.site import SiteHazard, read_site
 from seisrel_hpc.study.stand_in import StandIn
@@ -36,10 +38,10 @@ class Design:
     name: str
     options: dict[str, str]
     """By axis."""
-    table: schema.Building
+    made: tuple[schema.Building, Building] | Outline
+    """Its table and what that gives; or the outline of a structure that is not ours."""
     isolators: schema.Isolators | None
     radius: float | None
-    building: Building
     measure: Measure
     site: SiteHazard | None
     curve: HazardCurve | None
@@ -52,12 +54,44 @@ class Design:
     """The design that this one repeats as a full frame."""
 
     @property
+    def outline(self) -> Outline | None:
+        return self.made if isinstance(self.made, Outline) else None
+
+    @property
+    def table(self) -> schema.Building:
+        return self._frame[0]
+
+    @property
+    def building(self) -> Building:
+        return self._frame[1]
+
+    @property
+    def _frame(self) -> tuple[schema.Building, Building]:
+        if isinstance(self.made, Outline):
+            raise InputError(
+                "this needs the frame of a [building], and the job has a [model] or [results] in "
+                "its place; use `seisrel check` or `seisrel run`"
+            )
+        return self.made
+
+    @property
     def plane(self) -> bool:
-        return self.table.is_plane
+        return self.outline.plane if self.outline else self.table.is_plane
+
+    @property
+    def bearings(self) -> int:
+        return self.outline.bearings if self.outline else len(self.building.structure.bearings)
+
+    @property
+    def return_period(self) -> float:
+        """That at which records are matched to a spectrum."""
+        return self.outline.return_period if self.outline else self.table.design.return_period
 
     @property
     def periods(self) -> tuple[float, ...]:
         """Along x and, in 3D, y. On bearings they are the pendulum's, 2π√(R/g)."""
+        if self.outline:
+            return self.outline.periods
         return _periods(self.building)[: 1 if self.plane else 2]
 
     @property
@@ -68,8 +102,8 @@ class Design:
     @property
     def longest_matched(self) -> float:
         """The end of the usual range of periods over which records match a spectrum."""
-        first = max(self.periods)
-        return 1.2 * first if self.isolators else max(2.0, 2 * first)
+        first = max(self.periods, default=0.0)
+        return 1.2 * first if self.bearings else max(2.0, 2 * first)
 
     def likeness(self, other: "Design") -> int:
         return len(self.options.items() & other.options.items())
@@ -80,6 +114,12 @@ def designs(job: Job, origin: str) -> list[Design]:
     found: list[Design] = []
     try:
         site = read_site(job.site) if job.site else None
+        if job.model:
+            return [outlined(job, "model", outline_model(job, job.model), site)]
+        if job.results:
+            raise InputError(
+                "[results] describe no structure; use `seisrel check` or `seisrel run`"
+            )
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     for variant in job.combinations:
@@ -95,6 +135,13 @@ def designs(job: Job, origin: str) -> list[Design]:
     if len({design.name for design in found}) < len(found):
         raise InputError(f"{origin}: variants give two designs one name; rename an option")
     return found
+
+
+def outlined(job: Job, name: str, outline: Outline, site: SiteHazard | None) -> Design:
+    measure = _measure(job, outline.periods, [])
+    curve = site.curve(measure) if site else None
+    intensity = site.intensity(measure, curve) if site and job.sampling.by_distribution else None
+    return Design(name, {}, outline, None, None, measure, site, curve, intensity)
 
 
 def _members(job: Job, variant: Variant, site: SiteHazard | None) -> Iterator[Member]:
@@ -113,15 +160,14 @@ def _design(
     job: Job, variant: Variant, member: Member, site: SiteHazard | None, earlier: list[Design]
 ) -> Design:
     options = variant.options | member.options
-    measure = _measure(job, member.building, earlier)
+    measure = _measure(job, _periods(member.building), earlier)
     curve = site.curve(measure, member.radius if job.classic else None) if site else None
     return Design(
         name=", ".join(options.values()) or ("isolated" if variant.isolators else "fixed base"),
         options=options,
-        table=variant.building,
+        made=(variant.building, member.building),
         isolators=variant.isolators,
         radius=member.radius,
-        building=member.building,
         measure=measure,
         site=site,
         curve=curve,
@@ -129,12 +175,12 @@ def _design(
     )
 
 
-def _measure(job: Job, building: Building, earlier: list[Design]) -> Measure:
+def _measure(job: Job, periods: tuple[float, ...], earlier: list[Design]) -> Measure:
     """Designs whose periods all but agree share one, and so are given the same motions."""
     sampling = job.sampling
     if sampling.measure == "PGA":
         return Measure("PGA")
-    period = sampling.period or max(_periods(building))
+    period = sampling.period or max(periods)
     if not job.classic and sampling.scheme != "cloud":
         near = (d.period for d in earlier if isclose(d.period, period, rel_tol=PERIOD_TOLERANCE))
         period = next(near, period)

@@ -49,7 +49,7 @@ def compiling_meanwhile(job: "Job", folder: Path) -> Iterator[Callable[[], objec
 
     A failure here is harmless: the workers then compile, and report what goes wrong.
     """
-    if job.analysis.engine != "native":
+    if job.analysis.engine != "native" or job.results:
         yield lambda: None
         return
     parts = ["bearings"] * job.isolated + ["oscillators"] * bool(job.oscillator)

@@ -1,11 +1,12 @@
 """How long a campaign will take and how much disk it needs, from a short trial."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import ceil, prod
 
 import numpy as np
 
-from seisrel_hpc.study.analyst import analyse
+from seisrel_hpc.errors import InputError
+from seisrel_hpc.study.analyst import analyse, run_script
 from seisrel_hpc.study.campaign import Campaign
 from seisrel_hpc.study.engines import make_engine
 from seisrel_hpc.study.lanes import Lanes
@@ -37,6 +38,8 @@ class Estimate:
 
 
 def estimate(campaign: Campaign) -> Estimate:
+    if campaign.given:
+        raise InputError(f"{campaign.source.path}: [results] need no analysis; use `seisrel run`")
     job, plan, steps = campaign.job, campaign.plan, campaign.plan.steps()
     trial, native = _with_levels(plan), job.analysis.engine == "native"
     opensees = _opensees_step(job, trial) if campaign.audits or not native else 0.0
@@ -98,9 +101,17 @@ def _evenly(values: np.ndarray, count: int) -> np.ndarray:
 
 
 def _opensees_step(job: Job, plan: Plan) -> float:
-    case = plan.case(len(plan) // 2)
-    start = int(np.abs(case.ground).max(axis=1).argmax())
-    ground = np.vstack([np.zeros(3), case.ground[start:][:OPENSEES_TRIAL_STEPS]])
-    engine = make_engine("opensees", job.analysis.timeout)
-    (outcome,) = engine.run([replace(case, ground=ground)])
+    row, engine = len(plan) // 2, make_engine("opensees", job.analysis.timeout)
+    whole = plan.ground(row)
+    if plan.outline:  # Building it may take longer than a few steps do, and is done once a case.
+        built, shaken = (run_script(engine, plan, row, g) for g in (whole[:2], _strongest(whole)))
+        steps = np.nan_to_num(shaken.time_reached / plan.time_step, nan=OPENSEES_TRIAL_STEPS)
+        return built.seconds / len(whole) + max(shaken.seconds - built.seconds, 0) / max(steps, 1)
+    ground = _strongest(whole)
+    (outcome,) = engine.run([plan.case_on(row, ground)])
     return outcome.seconds / len(ground)
+
+
+def _strongest(ground: np.ndarray) -> np.ndarray:
+    start = int(np.abs(ground).max(axis=1).argmax())
+    return np.vstack([np.zeros(3), ground[start:][:OPENSEES_TRIAL_STEPS]])

@@ -15,6 +15,7 @@ from seisrel_hpc.hazard.readers import LARGEST_FILE
 from seisrel_hpc.motions.targets import LARGEST_TARGET
 from seisrel_hpc.study.fields import Table, shown
 from seisrel_hpc.study.input_schema import Site
+from seisrel_hpc.study.outside.sources import LARGEST_SOURCE, named_build
 from seisrel_hpc.study.schema import Job
 from seisrel_hpc.study.toml_files import read_toml, validate
 from seisrel_hpc.text import read_bytes
@@ -32,13 +33,21 @@ _NEITHER = (
 )
 """Keys that change no stored number. The records count by their checksums, not by their folder."""
 
+LARGEST_RESULTS = 50_000_000
+
 _FILES = {
     "site.grid": LARGEST_GRID,
     "site.curves": LARGEST_FILE,
     "motions.target": LARGEST_TARGET,
     "behaviour_factor.grid": LARGEST_GRID,
+    "model.files": LARGEST_SOURCE,
+    "results.csv": LARGEST_RESULTS,
 }
 """Keys that name files, with the limits on their size. They too count by their checksums."""
+
+_LISTS_OF_FILES = ("site.curves", "model.files")
+_OUTSIDE = {"model": 'build = "model.py:build"', "results": 'csv = "results.csv"'}
+"""The tables that can stand for [building], and how each names its file."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,11 @@ def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJo
         if isinstance(table, dict) and "file" in table:
             if not isinstance(file := table.pop("file"), str):
                 raise InputError(f"{path}: {name}.file = {shown(file)} must be a path in quotes")
+            if name in _OUTSIDE and not file.lower().endswith(".toml"):
+                raise InputError(
+                    f"{path}: {name}.file = {shown(file)} takes this table's keys from a .toml "
+                    f"file; write {_OUTSIDE[name]}"
+                )
             included, _, checksums[file] = read_toml(_beside(path, file))
             own = _flat(table)
             sources |= {
@@ -76,6 +90,7 @@ def load_job(path: Path, overrides: Mapping[str, Any] | None = None) -> LoadedJo
         _set(values, key, value)
         sources[key] = "command line"
     _name_files(values, path, sources)
+    _name_build(values, path, sources)
     return LoadedJob(validate(Job, values, str(path), sources), path, text, checksums)
 
 
@@ -100,12 +115,15 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
 def simulation_part(job: Job) -> dict[str, Any]:
     """Every setting that a stored analysis depends on, by dotted key."""
-    settings = _flat(job.model_dump(mode="json", exclude={*_REDUCTION, "variants"}))
+    unused = (key for key in _OUTSIDE if not getattr(job, key))
+    settings = _flat(job.model_dump(mode="json", exclude={*_REDUCTION, "variants", *unused}))
     if job.variants:  # As lists, since their order is that of the designs.
         settings["variants"] = [[axis, *map(list, o.items())] for axis, o in job.variants.items()]
     if job.site and job.site.curves:
         settings["site.curves"] = sorted(file.sha256 for file in job.site.curves)
-    ignored = (*_NEITHER, *(f"{key}.path" for key in _FILES))
+    if job.model and job.model.files:
+        settings["model.files"] = [file.sha256 for file in job.model.files]
+    ignored = (*_NEITHER, *(f"{key}.path" for key in (*_FILES, "model.build")))
     return {key: value for key, value in settings.items() if key not in ignored}
 
 
@@ -127,18 +145,32 @@ def _name_files(values: dict[str, Any], job: Path, sources: Mapping[str, str]) -
         if not isinstance(table := values.get(name), dict) or field not in table:
             continue
         source = sources.get(key) or sources.get(name) or str(job)
-        listed = field == "curves" and isinstance(table[field], list)
+        listed = key in _LISTS_OF_FILES and isinstance(table[field], list)
         files = []
-        for written in table[field][:100] if listed else [table[field]]:
-            if not isinstance(written, str) or not written.strip() or "\0" in written:
-                raise InputError(f"{source}: {key} = {shown(written)} must be a path in quotes")
-            path = _beside(Path() if source == "command line" else Path(source), written)
+        for written in table[field][:101] if listed else [table[field]]:
+            path = _stated(key, written, source)
             try:
                 checksum = hashlib.sha256(read_bytes(path, limit)).hexdigest()
             except InputError as error:
                 raise InputError(f"{source}: {key}: {error}") from None
             files.append({"path": str(path), "sha256": checksum})
-        table[field] = files if field == "curves" else files[0]
+        table[field] = files if key in _LISTS_OF_FILES else files[0]
+
+
+def _name_build(values: dict[str, Any], job: Path, sources: Mapping[str, str]) -> None:
+    if isinstance(table := values.get("model"), dict) and "build" in table:
+        source = sources.get("model.build") or sources.get("model") or str(job)
+        path = _stated("model.build", table["build"], source)
+        try:
+            table["build"] = named_build(str(path))
+        except InputError as error:
+            raise InputError(f"{source}: model.build = {shown(table['build'])}: {error}") from None
+
+
+def _stated(key: str, written: Any, source: str) -> Path:
+    if not isinstance(written, str) or not written.strip() or "\0" in written:
+        raise InputError(f"{source}: {key} = {shown(written)} must be a path in quotes")
+    return _beside(Path() if source == "command line" else Path(source), written)
 
 
 def _beside(job: Path, written: str) -> Path:

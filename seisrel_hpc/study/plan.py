@@ -3,20 +3,25 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Case, response_shapes
+from seisrel_hpc.errors import InputError
 from seisrel_hpc.model.factors import Factors
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.motions.traces import Recording
 from seisrel_hpc.sampling.hunt_and_fill import HuntAndFill
 from seisrel_hpc.study.fresh import Drawn, Simulated, turned
+from seisrel_hpc.study.outside.outline import Outline
 from seisrel_hpc.study.stand_in import StandIn
 
 FACTORS = "factors."
 """How the names of the columns start that scale a whole structure."""
+
+PARAMETERS = "parameters."
+"""Likewise, those of the random parameters of a user's model."""
 
 GROUND_COLUMNS = ("record", "scale")
 """All that a case's ground depends on where every design is plane, as with oscillators."""
@@ -45,6 +50,8 @@ class Plan:
     """Where every case has a motion of its own."""
     last_steps: dict[int, int] | None = None
     """With ``analysis.end_below``: for each recording that the native engine ends early."""
+    outline: Outline | None = None
+    """In place of ``structures``, for a user's model or results."""
 
     def __len__(self) -> int:
         return len(self.columns["design"])
@@ -61,7 +68,7 @@ class Plan:
     @cached_property
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """Of each response, the largest over the designs."""
-        shapes: dict[str, tuple[int, ...]] = {}
+        shapes = dict(self.outline.shapes) if self.outline else {}
         for structure in self.structures:
             for name, shape in response_shapes(structure).items():
                 shapes[name] = tuple(map(max, shape, shapes.get(name, shape)))
@@ -78,11 +85,20 @@ class Plan:
 
     def case(self, row: int, scale: float | None = None) -> Case:
         """``scale`` stands in for the column of that name, which an IDA lacks."""
+        if self.outline:
+            raise InputError("this needs a [building], and the job has a [model] or [results]")
         return self.case_on(row, self.ground(row, scale))
 
     def case_on(self, row: int, ground: np.ndarray) -> Case:
         factors = {name: float(self.columns[key][row]) for name, key in self._factors.items()}
         return Case(self._structure(row), ground, self.time_step, Factors(**factors))
+
+    def parameters(self, row: int) -> dict[str, Any]:
+        """The arguments of a user's model."""
+        assert self.outline
+        drawn = (key for key in self.columns if key.startswith(PARAMETERS))
+        own = {key.removeprefix(PARAMETERS): float(self.columns[key][row]) for key in drawn}
+        return self.outline.parameters | own
 
     @cached_property
     def _factors(self) -> dict[str, str]:

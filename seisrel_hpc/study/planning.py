@@ -73,7 +73,11 @@ def make_plan(
     blocks = sample_blocks(job, quota)
     _refuse_too_many(job, designs, sum(blocks))
     draws, ordinates = _draws(job, blocks), known or Ordinates(pool, job.sampling.damping)
-    as_built = variations(job.uncertainty, designs, draws.variables) if job.uncertainty else {}
+    as_built = (
+        variations(job.uncertainty, designs, draws.variables)
+        if job.uncertainty and job.building
+        else {}
+    )
     random = random_stream(job, Stream.SPECTRA)
     sampler = Sampler(job, designs, ordinates, quota, draws.intensity, draws.picks, random)
     tabulator = Tabulator(sampler, draws)
@@ -87,16 +91,17 @@ def make_plan(
     columns["recording"] = pool.recording_of(columns["record"])
     columns["record_name"] = np.array([r.name.encode() for r in pool.recordings])[columns["record"]]
     plan = Plan(
-        structures=[design.building.structure for design in designs],
+        structures=[design.building.structure for design in designs if not design.outline],
         recordings={int(index): pool.recordings[index] for index in np.unique(columns["record"])},
         columns=columns,
         time_step=analysis.time_step,
         free_vibration=analysis.free_vibration,
-        shaken=np.array([(True, not d.plane, bool(d.isolators)) for d in designs]),
+        shaken=np.array([(True, not d.plane, _takes_vertical(job, d)) for d in designs]),
         uncut=len(whole["design"]),
         as_built=dict(as_built),
         hunt=_hunt(job),
         stand_ins={k: design.stand_in for k, design in enumerate(designs) if design.stand_in},
+        outline=designs[0].outline,
     )
     if job.motions.fresh:
         plan = replace(plan, fresh=_fresh(job, designs, plan))
@@ -109,6 +114,10 @@ def make_plan(
         period = max(design.period for design in designs)
         plan = replace(plan, last_steps=last_steps(plan, period, analysis.end_below))
     return Planned(plan, suites, draws)
+
+
+def _takes_vertical(job: Job, design: Design) -> bool:
+    return job.shakes_vertically if design.outline else bool(design.isolators)
 
 
 def _refuse_too_many(job: Job, designs: list[Design], samples: int) -> None:

@@ -85,9 +85,11 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
     for row, design in zip(ended, description.get("designs", ()), strict=False):
         if "oscillator" in design:  # It has no hinges to count.
             row |= {"beam_yielded": nan, "column_yielded": nan}
+    if job.results:
+        ended = [{k: v for k, v in row.items() if k != "needed_ladder"} for row in ended]
     audited = audit.comparison(store)
     counts = {status.name: sum(row[status.name] for row in ended) for status in Status}
-    cases, native = sum(counts.values()), job.analysis.engine == "native"
+    cases, native = sum(counts.values()), job.engine == "native"
     found = cautions(audited, counts, min(job.analysis.audit, cases), native)
     if not native and job.isolators and not job.isolators.coupled:
         found += lifted_rails(ended)
@@ -98,7 +100,7 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
         "cases": cases,
         "status_counts": counts,
         "partial": counts["pending"] > 0,
-        "engine": job.analysis.engine,
+        "engine": job.engine,
         "analysis_seconds": seconds,
         "resumed_cases": provenance["runs"][-1]["resumed_cases"],
         "motions": description["motions"],

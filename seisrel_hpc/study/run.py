@@ -16,6 +16,7 @@ from seisrel_hpc.store.writers import check_driver
 from seisrel_hpc.study import audit, precision, resuming, storage
 from seisrel_hpc.study.campaign import Campaign, prepare
 from seisrel_hpc.study.job import LoadedJob
+from seisrel_hpc.study.outside.results import fill_store
 from seisrel_hpc.study.planning import Stream, random_stream
 from seisrel_hpc.study.runner import Observer, Runner
 from seisrel_hpc.study.status import counted
@@ -40,7 +41,7 @@ def run(
     """
     store, job, part = Store(request.folder.absolute()), request.source.job, request.part
     refuse_early(request)
-    observer.say("Designing the building and choosing its records")
+    observer.say(_opening(request))
     whole = prepare(request.source, request.cut, resuming.read_at2_alone(store))
     compiled()
     with ExitStack() as stack:
@@ -53,6 +54,8 @@ def run(
                     observer.say(notice)
             else:
                 resuming.join_run(store, campaign)
+            if campaign.given:
+                fill_store(store, campaign.given)
         runner = Runner(campaign, store.folder, part, lease, pool, observer)
         rows = _rows_of(campaign, part)
         runner.simulate("Analyses", job.analysis.engine, store, campaign.plan, rows)
@@ -70,6 +73,13 @@ def run(
             return reduce_and_report(store)
 
 
+def _opening(request: Request) -> str:
+    if (job := request.source.job).results:
+        return "Reading the results"
+    making = "Building the model" if job.model else "Designing the building"
+    return f"{making} and choosing its records"
+
+
 def refuse_early(request: Request) -> None:
     """What is wrong with the folder or the installation, as far as it shows without the records."""
     job, store = request.source.job, Store(request.folder.absolute())
@@ -78,6 +88,8 @@ def refuse_early(request: Request) -> None:
             "--part cannot go with sampling.stop_at_cov, since no part sees the whole count; "
             "remove one of them"
         )
+    if job.results and request.part.parts > 1:
+        raise InputError("--part has no analyses to share in a job with [results]; remove it")
     check_driver(job.store.driver)
     lock.refuse_unusable(request.folder, request.part)
     resuming.refuse_other_job(store, job)

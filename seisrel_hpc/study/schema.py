@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from seisrel_hpc.study.bivariate_schema import Bivariate, check_bivariate
 from seisrel_hpc.study.building_schema import Building, Isolators, refuse_changed
@@ -20,12 +20,16 @@ from seisrel_hpc.study.fields import (
 )
 from seisrel_hpc.study.fragility_schema import Fragility
 from seisrel_hpc.study.input_schema import Motions, Site
+from seisrel_hpc.study.model_schema import Model
 from seisrel_hpc.study.oscillator_schema import BehaviourFactor, Oscillators, check_pushable
+from seisrel_hpc.study.outside.rules import check_subject
+from seisrel_hpc.study.results_schema import Results
 from seisrel_hpc.study.sampling_schema import MOST_CASES, Sampling, Tail, check_motions, check_site
 from seisrel_hpc.study.uncertainty_schema import Uncertainty
 from seisrel_hpc.study.variants import Axes, Variant, expand
 
 FORMAT = 1
+_IN_PLAN = ("swap", "component_ratio", "check")
 _CLASSIC_ONLY = (
     'is for a job on isolators with no variants, sampled by "latin_hypercube", "monte_carlo" or '
     '"sobol", and with no moat or sets of bearings'
@@ -125,7 +129,9 @@ class Job(Table):
     title: Text = "Isolated building"
     seed: Annotated[int, whole(0, 2**63 - 1)] = 0
     site: Site | None = None
-    building: Building
+    building: Building | None = None
+    model: Model | None = Field(None, description="Your OpenSeesPy model, in place of a building")
+    results: Results | None = Field(None, description="Analyses from elsewhere, in place of both")
     isolators: Isolators | None = None
     variants: Axes = {}  # noqa: RUF012
     uncertainty: Uncertainty | None = None
@@ -150,17 +156,38 @@ class Job(Table):
     @cached_property
     def combinations(self) -> list[Variant]:
         """Of the variants' options. With none, the job's own building is the only one."""
-        return expand(self.building, self.isolators, self.variants)
+        return expand(self.building, self.isolators, self.variants) if self.building else []
 
     @property
     def isolated(self) -> bool:
         """Whether any of its designs is."""
-        return any(variant.isolators for variant in self.combinations)
+        return bool(self.model and self.model.bearings) or any(
+            variant.isolators for variant in self.combinations
+        )
+
+    @property
+    def engine(self) -> str:
+        """What runs its cases."""
+        return "outside" if self.results else self.analysis.engine
+
+    @property
+    def shakes_vertically(self) -> bool:
+        """Whether any of its designs takes the records' vertical component."""
+        chosen = self.model.vertical_motion if self.model else None
+        return self.isolated if chosen is None else chosen
+
+    @property
+    def keys_for_3d(self) -> list[str]:
+        """Those that it sets, of the keys that need two horizontal directions."""
+        keys = {f"sampling.{k}": getattr(self.sampling, k) for k in _IN_PLAN}
+        return [
+            key for key, value in (keys | {"motions.angle": self.motions.angle}).items() if value
+        ]
 
     @property
     def stripes(self) -> list[float]:
         """Their return periods; none in another scheme."""
-        if self.sampling.scheme != "stripes" or not (site := self.site):
+        if self.sampling.scheme != "stripes" or self.results or not (site := self.site):
             return []
         usual = site.fitted_periods if site.curves else site.code_periods
         return list(self.sampling.return_periods or usual)
@@ -181,11 +208,23 @@ class Job(Table):
             values = values | {"motions": {"scale": True} | motions}
         if fresh and isinstance(own := values.get("sampling", {}), dict):
             values = values | {"sampling": {"crossed": False, "midpoints": False} | own}
-        return values if values.get("isolators") else {"title": "Frame"} | values
+        if values.get("model") and isinstance(own := values.get("analysis", {}), dict):
+            values = (
+                {"title": "OpenSeesPy model"} | values | {"analysis": {"engine": "opensees"} | own}
+            )
+        title = "Outside results" if values.get("results") else "Frame"
+        return values if values.get("isolators") else {"title": title} | values
+
+    @model_validator(mode="after")
+    def _one_subject(self) -> Self:
+        check_subject(self)
+        return self
 
     @model_validator(mode="after")
     def _sampling_suits_the_rest(self) -> Self:
         sampling, variants = self.sampling, self.combinations
+        if self.results:
+            return self
         if self.motions.fresh and not self.classic:
             raise KeyProblem("motions.fresh", f"= true {_CLASSIC_ONLY}; remove it")
         check_motions(sampling, self.motions)
@@ -198,11 +237,8 @@ class Job(Table):
                 "cannot change the intensity of this study, which is Sa at the pendulum's period; "
                 "remove it, or choose another sampling.scheme",
             )
-        in_plan = {
-            f"sampling.{k}": getattr(sampling, k) for k in ("swap", "component_ratio", "check")
-        }
-        for key, value in (in_plan | {"motions.angle": self.motions.angle}).items():
-            if value and all(variant.building.is_plane for variant in variants):
+        for key in self.keys_for_3d:
+            if variants and all(variant.building.is_plane for variant in variants):
                 raise KeyProblem(key, "is for 3D designs, and all are plane; remove it")
         cases = (sampling.samples or 1) * sum(
             max(len(v.isolators.radius), 1) * self.frictions_per_intensity(v.isolators)

@@ -35,6 +35,8 @@ _SLIDE = "isolator_displacement"
 
 
 def prepare(job: Job, designs: list[Design]) -> list[dict[str, Any]]:
+    if not job.building:
+        return _without_pushovers(job, designs)
     states, engine = _states(job, designs), make_engine(job.analysis.engine, job.analysis.timeout)
     named = any(state.capacity in POINTS for state in states.values())
     pushed = [named or (len(designs) <= MOST_IN_DETAIL and not d.isolators) for d in designs]
@@ -63,6 +65,31 @@ def prepare(job: Job, designs: list[Design]) -> list[dict[str, Any]]:
     return prepared
 
 
+def _without_pushovers(job: Job, designs: list[Design]) -> list[dict[str, Any]]:
+    """For a user's model or results, whose designs all have the same responses."""
+    first, table = designs[0], "model" if job.model else "results"
+    assert first.outline
+    states = settings_of(job).limit_states
+    for name, state in (states := _usual_states(job) if states is None else states).items():
+        key = f"fragility.limit_states.{name}"
+        if isinstance(state.capacity, str):
+            raise InputError(
+                f"{key}.capacity = {shown(state.capacity)} comes from the design or the pushover "
+                f"of a [building], and [{table}] has neither; give a number"
+            )
+        if state.response not in first.outline.shapes:
+            raise InputError(
+                f'{key}.response = "{state.response}" is not one that this [{table}] gives; choose '
+                f"one of {', '.join(n for n in first.outline.shapes if 'resultant' not in n)}"
+            )
+    _refuse_idle_keys(job, pushes=False)
+    _check_hazard(job, first)
+    limits = [asdict(_limit(job, first, name, state, [])) for name, state in states.items()]
+    return [
+        {"limits": limits, "pushovers": [], "idam": [], "bearings": d.bearings} for d in designs
+    ]
+
+
 def _refuse_idle_keys(job: Job, pushes: bool) -> None:
     settings, scheme = settings_of(job), job.sampling.scheme
     if settings.intensity == "target" and scheme in ("cloud", "ida"):
@@ -86,11 +113,15 @@ def _states(job: Job, designs: list[Design]) -> dict[str, LimitState]:
                     "choose another response"
                 )
         return given
-    drifts = [drift for drift in USUAL_DRIFTS if drift < job.analysis.collapse_drift]
-    usual = {f"drift {100 * drift:g}%": LimitState(capacity=drift) for drift in drifts}
+    usual = _usual_states(job)
     if job.isolated and all(design.building.bearings for design in designs if design.isolators):
         return {"design slide": LimitState(response=_SLIDE, capacity="design")} | usual
     return usual
+
+
+def _usual_states(job: Job) -> dict[str, LimitState]:
+    drifts = [drift for drift in USUAL_DRIFTS if drift < job.analysis.collapse_drift]
+    return {f"drift {100 * drift:g}%": LimitState(capacity=drift) for drift in drifts}
 
 
 def _check_hazard(job: Job, design: Design) -> None:
