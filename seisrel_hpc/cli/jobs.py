@@ -28,6 +28,10 @@ def check(options: Namespace) -> int:
     from seisrel_hpc.study.estimate import estimate
 
     campaign = prepare(source, options.cases)
+    if not campaign.job.building:
+        from seisrel_hpc.cli.outside import check_outside
+
+        return check_outside(options, campaign)
     motions = campaign.description["motions"]
     kind = "simulated motions" if motions["simulated"] else "recordings"
     kind = (

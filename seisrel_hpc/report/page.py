@@ -57,7 +57,7 @@ def _input_figures(findings: Findings) -> Figures:
         return _INPUT_FIGURES
     there = {
         "site": findings.context["spectra"],
-        "matches": "scale" in findings.tables["records"][0],
+        "matches": any("scale" in row for row in findings.tables["records"][:1]),
     }
     return {name: figure for name, figure in _SAMPLING_FIGURES.items() if there[name]}
 

@@ -50,7 +50,10 @@ def _by_design(job: Job, designs: list[Design], planned: Planned, library: Candi
         shared = suite_warnings(job, suite, designs[suite.designs[0]].period, library)
         for index in suite.designs:
             own = _design_warnings(job, designs[index]) + _nominal(job, index, planned.plan)
-            own += _steep_hinges(designs[index].building.structure) + _weak_bars(designs[index])
+            if outline := designs[index].outline:
+                own += outline.warnings
+            else:
+                own += _steep_hinges(designs[index].building.structure) + _weak_bars(designs[index])
             found += [(designs[index].name, warning) for warning in shared + own]
     if job.classic:
         return [f"{name}: {warning}" for name, warning in found]

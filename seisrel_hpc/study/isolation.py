@@ -72,7 +72,7 @@ def _skipped(description: dict[str, Any], assessed: dict[int, Assessed]) -> list
 
 
 def _cost(job: Job, assessed: Assessed, bearings: int, radii: np.ndarray) -> list[Row]:
-    assert job.site
+    assert job.site and job.building
     probabilities = np.minimum(assessed.drift, NEARLY_CERTAIN)
     rates = annual_exceedance_rate(probabilities, job.site.reference_period)
     exposure = Exposure(job.building.floor_area, rates, bearings, radii)

@@ -28,6 +28,7 @@ def thresholds(settings: Reliability) -> np.ndarray:
 
 
 def level_names(job: Job) -> list[str]:
+    assert job.building
     below = ["substructure"] if job.building.substructure else []
     count = len(below) + len(job.building.storey_heights)
     return [*below, *(f"storey {i + 1}" for i in range(len(below), count)), "isolators"]

@@ -29,7 +29,7 @@ def _library(job: Job, at2_alone: bool) -> Library:
 def usable_library(job: Job, at2_alone: bool) -> tuple[Library, int]:
     """The library, and the number of recordings left out for want of a vertical."""
     library = _library(job, at2_alone)
-    if not job.isolated:
+    if not job.shakes_vertically:
         return Library([replace(r, z=None) for r in library.recordings], library.notices), 0
     whole = [recording for recording in library.recordings if recording.z]
     total, missing = len(library.recordings), len(library.recordings) - len(whole)

@@ -97,7 +97,7 @@ class Sampler:
         """The return period of the design, where the choice of records depends on it."""
         scheme, by_code = self.job.sampling.scheme, self.job.motions.selection == "code_spectrum"
         matters = scheme == "ida" or (by_code and scheme != "stripes")
-        return design.table.design.return_period if matters else None
+        return design.return_period if matters else None
 
     def _at_random(self) -> Columns:
         """Rows run through the factors, then the orientations, then the recordings."""
@@ -135,7 +135,7 @@ class Sampler:
     def _selections(
         self, chooser: Chooser, design: Design, anchor: Measure
     ) -> dict[float | None, Selection]:
-        job, own = self.job, design.table.design.return_period
+        job, own = self.job, design.return_period
         if job.sampling.extensible or job.motions.fresh:
             targets = self.targets(design)
             return {None: chooser.independently(targets, _distribution(design), self.picks)}

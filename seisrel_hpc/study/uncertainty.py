@@ -115,7 +115,7 @@ def factor_columns(uncertainty: Uncertainty, probabilities: np.ndarray) -> dict[
     for (key, variable), own in zip(uncertainty.variables.items(), probabilities.T, strict=True):
         if not key.startswith(FACTORS):
             continue
-        if problem := _problem(key, np.array(1.0), variable):
+        if problem := variable_problem(key, np.array(1.0), variable):
             raise InputError(f"uncertainty.{key} {problem}")
         values = columns[key] = Scattered(variable, np.array(1.0), own).column()
         if len(outside := np.flatnonzero((values < low) | (values > high))):
@@ -143,12 +143,12 @@ def _centre(values: Any, key: str, variable: Variable) -> np.ndarray | None:
         values = values.get(name) if isinstance(values, dict) else None
     if values is None:
         return None
-    if problem := _problem(key, np.array(values), variable):
+    if problem := variable_problem(key, np.array(values), variable):
         raise InputError(f"uncertainty.{key} {problem}")
     return np.array(values)
 
 
-def _problem(key: str, own: np.ndarray, variable: Variable) -> str:
+def variable_problem(key: str, own: np.ndarray, variable: Variable) -> str:
     if key.startswith("isolators.friction") and (own.dtype.kind == "O" or key.count(".") > 1):
         return "already has a distribution in [isolators]; give it one number there"
     if own.dtype.kind != "f" or not own.size:

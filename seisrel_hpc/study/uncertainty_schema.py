@@ -4,7 +4,7 @@ from math import sqrt
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from seisrel_hpc.study.fields import KeyProblem, Table, Text, number, one_of, several, shown
 
@@ -75,12 +75,14 @@ class Uncertainty(Table):
     building: Variables = {}  # noqa: RUF012
     isolators: Variables = {}  # noqa: RUF012
     factors: Variables = {}  # noqa: RUF012
+    parameters: Variables = Field({}, description="The random arguments of a [model]'s function")
     correlations: Annotated[tuple[Correlation, ...], several(0, 500)] = ()
 
     @property
     def variables(self) -> dict[str, Variable]:
         """By full key, sorted, so that their order in the file changes no draw."""
         tables = {"building": self.building, "isolators": self.isolators, "factors": self.factors}
+        tables["parameters"] = self.parameters
         return {f"{name}.{k}": table[k] for name, table in tables.items() for k in sorted(table)}
 
     @property

@@ -2,8 +2,10 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ SAMPLED_LINES = 300
 BLANKS = " "
 
 _EMPTY = ' \t\xa0,;|"'
+_RULE = _EMPTY + "-=_+#"
 _MISSING = r"[-+]?(?:nan|inf|infinity)\b|n/?a$|null$|none$|\*+$|#(?:n/a|[a-z/0]+[!?]|#+$)"
 _VALUE = re.compile(rf"[-+−]?[.,]?\d|{_MISSING}", re.I)
 _SOILED = re.compile(r"(?!dt\b)[^=:\d]{1,8}\d+[.,]\d\d+(?:[ED][-+]?\d+)?", re.I)
@@ -79,13 +82,7 @@ def parse_table(text: str, path: Path) -> Table:
     width = max(width, len(header))
     if width * len(rows) > MOST_CELLS:
         raise InputError(f"{path}: is over the limit of {MOST_CELLS:,} cells; shorten it")
-    for place, cells in rows:
-        if len(cells) > width or (delimiter == BLANKS and len(cells) < width):
-            raise InputError(
-                f"{path}: line {place}: `{' '.join(cells)[:60]}` has {len(cells)} values where "
-                f"other rows have {width}; correct the line, or start it with # if it is a note"
-            )
-        cells += [""] * (width - len(cells))
+    _even_out(rows, width, delimiter, path)
     _check_decimal_mark(rows, path)
     kept = [i for i in range(width) if any(cells[i] for _, cells in rows)]
     return Table(
@@ -95,6 +92,74 @@ def parse_table(text: str, path: Path) -> Table:
         [cells if len(kept) == width else [cells[i] for i in kept] for _, cells in rows],
         [place for place, _ in rows],
     )
+
+
+def parse_columns(text: str, path: Path, names: list[str]) -> Table:
+    """These columns alone, from below the header that has them. Cells may be text, or empty."""
+    lines = _filled_lines(text, path)
+    start, delimiter, header = _find_header(lines[:MOST_TITLES], names, path)
+    keys, width = list(map(_folded, header)), len(header)
+    if twice := [name for name in names if keys.count(_folded(name)) > 1]:
+        raise InputError(f"{path}: line {lines[start][0]}: names `{twice[0]}` twice; rename one")
+    if width * len(lines) > MOST_CELLS:
+        raise InputError(f"{path}: is over the limit of {MOST_CELLS:,} cells; shorten it")
+    below = (line for line in lines[start + 1 :] if not _COMMENT.match(line[1]))
+    rows = [(place, split(line, delimiter)) for place, line in below if line.strip(_RULE)]
+    rows = [row for row in rows if row[1] != header]
+    if rows and all(map(_UNIT.fullmatch, units := rows[0][1])):
+        for place, unit in enumerate(cell.strip("[]()") for cell in units[:width]):
+            header[place] += f" ({unit})" * bool(unit)
+        del rows[0]
+    while rows and _is_note(rows[-1][1], delimiter):
+        rows.pop()
+    if not rows:
+        raise InputError(f"{path}: holds no rows below its header; check that it is the right file")
+    _even_out(rows, width, delimiter, path)
+    kept = [keys.index(_folded(name)) for name in names]
+    rows = [(place, [cells[i] for i in kept]) for place, cells in rows]
+    _check_decimal_mark(rows, path)
+    titles = [line for _, line in lines[:start]]
+    return Table(
+        path, titles, [header[i] for i in kept], [r[1] for r in rows], [r[0] for r in rows]
+    )
+
+
+def _folded(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+
+
+def _find_header(lines: list[Line], names: list[str], path: Path) -> tuple[int, str, list[str]]:
+    """The place of the first line that has all the names, its delimiter and its cells."""
+    nearest, lacking = [], names
+    for place, (_, line) in enumerate(lines):
+        bare = line[comment.end() :] if (comment := _COMMENT.match(line)) else line
+        for written, delimiter in product((line, bare), (*",;\t|", BLANKS)):
+            cells = split(written, delimiter)
+            keys = set(map(_folded, cells))
+            absent = [name for name in names if _folded(name) not in keys]
+            if not absent and cells[0] != "#":
+                return place, delimiter, cells
+            if absent and len(absent) < len(lacking):
+                nearest, lacking = cells, absent
+    has = f"; its header has {', '.join(f'`{c[:40]}`' for c in nearest[:30])}" if nearest else ""
+    raise InputError(f"{path}: has no column `{lacking[0]}`{has}. Make the names agree")
+
+
+def _is_note(cells: list[str], delimiter: str) -> bool:
+    """Below a table. A last row that was cut short has a number, or is a single word."""
+    if delimiter == BLANKS:
+        return len(cells) > 1 and not any(map(_VALUE.match, cells))
+    return not any(number(cell) is not None for cell in cells) and len(cells[0].split()) > 1
+
+
+def _even_out(rows: list[tuple[int, list[str]]], width: int, delimiter: str, path: Path) -> None:
+    for place, cells in rows:
+        if len(cells) > width or (delimiter == BLANKS and len(cells) < width):
+            raise InputError(
+                f"{path}: line {place}: `{' '.join(cells)[:60]}` has {len(cells)} values where "
+                f"other rows have {width}; correct the line, or start it with # if it is a note"
+            )
+        cells += [""] * (width - len(cells))
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -208,7 +273,7 @@ def _body(
 
 
 def _heading(above: list[str], delimiter: str, width: int) -> tuple[list[str], list[str]]:
-    above = [line for line in above if line.strip(_EMPTY + "-=_+#")]
+    above = [line for line in above if line.strip(_RULE)]
     for skipped, line in enumerate(reversed(above), 1):
         header = _names(line, delimiter, width)
         titles = above[:-skipped]
