@@ -33,11 +33,14 @@ RESPONSE_UNITS = {
     "drift_resultant": "ratio",
     "roof_displacement": "m",
     "damper_force": "N",
+    "residual_drift": "ratio",
+    "base_shear": "N",
+    "hinge_rotation": "rad",
 }
 
 
 def response_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
-    """Residual hinge rotation is the largest in a beam, then in a column."""
+    """A hinge rotation is the largest in a beam, then in a column."""
     storeys, directions = len(structure.storeys), structure.directions
     on_bearings = {"isolator_displacement": (2,), "isolator_resultant": (), "isolator_uplift": ()}
     return {
@@ -48,14 +51,21 @@ def response_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
         "drift_resultant": (storeys,),
         "roof_displacement": (directions,),
         **({"damper_force": ()} if structure.dampers else {}),
+        "residual_drift": (storeys, directions),
+        "base_shear": (directions,),
+        "hinge_rotation": (2,),
     }
 
 
 def reported(structure: Structure, responses: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Those that the structure has, in the directions that it has."""
+    """Those that the structure has, in the directions that it has.
+
+    A building that does not come to rest has no residual drift.
+    """
     return {
         name: np.asarray(responses[name])[tuple(map(slice, shape))]
         for name, shape in response_shapes(structure).items()
+        if name != "residual_drift" or name in responses
     }
 
 
@@ -67,6 +77,8 @@ class Case:
     time_step: float
     factors: Factors = NOMINAL
     """On ``structure``. The native engine applies them without condensing it again."""
+    traced: bool = False
+    """Whether its outcome is to have a ``history``."""
 
 
 SUBSTEPS = (4, 16, 64)
@@ -75,6 +87,28 @@ SUBSTEPS = (4, 16, 64)
 SUBSTEP_SPAN = 50
 """The steps that are cut together. Going back to a long step in the middle of a bearing's impact
 pumps energy into the building, so the step size must not change at every step."""
+
+
+@dataclass(frozen=True)
+class History:
+    """With their signs. The first axis is time, and a last one of 2 is x and y unless noted."""
+
+    time: np.ndarray
+    drift: np.ndarray
+    """(times, the watched columns of every storey in turn, 2)."""
+    roof_displacement: np.ndarray
+    floor_acceleration: np.ndarray
+    """(times, floors, 2), absolute."""
+    base_shear: np.ndarray
+    """Positive where it resists a positive drift."""
+    slide: np.ndarray
+    """(times, bearings, 2)."""
+    rotation: np.ndarray
+    """(times, hinges, 2): plastic, about local y and z, as is ``moment``."""
+    moment: np.ndarray
+    stroke: np.ndarray
+    """(times, dampers): the lengthening of each with its brace."""
+    damper_force: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -93,6 +127,8 @@ class Outcome:
     """The part that was spent on making the ground's motion."""
     late_growth: float = np.nan
     """Where a case has checked an early end: the largest share of a peak that came after it."""
+    history: History | None = None
+    """Of a traced case, as far as it got."""
 
 
 def ended(

@@ -5,10 +5,12 @@ from time import perf_counter
 
 import numpy as np
 
+from seisrel_hpc.engines.native import rest
 from seisrel_hpc.engines.native.allocation import allocate
-from seisrel_hpc.engines.native.arrays import Stepper
+from seisrel_hpc.engines.native.arrays import State, Stepper
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.dampers import PEAK
+from seisrel_hpc.engines.native.gauges import Turning
 from seisrel_hpc.engines.native.gliding.glider import Glider
 from seisrel_hpc.engines.native.timeloop import COLLAPSED, REACHED, STUCK, advance
 from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, SUBSTEPS, Status
@@ -26,6 +28,7 @@ class Analysis:
         self.bearings = condensed.bearings(structure.bearings)
         self.retries, self.kernel_seconds = 0, 0.0
         self.state, self.work, self.hinge_work = allocate(condensed, structure)
+        self.turning = condensed.turning.unturned()
         self._gliding: dict[float, Glider] = {}
 
     def apply_gravity(self) -> int:
@@ -58,23 +61,35 @@ class Analysis:
         return done, verdict
 
     def step_with(self, stepper: Stepper, ground: np.ndarray, continuing: bool) -> tuple[int, int]:
+        return self._run(stepper, self.state, self.turning, ground, continuing, held=False)
+
+    def _run(
+        self,
+        stepper: Stepper,
+        state: State,
+        turning: Turning,
+        ground: np.ndarray,
+        continuing: bool,
+        held: bool,
+    ) -> tuple[int, int]:
         model = (
             self.condensed.frame,
             self.bearings,
             self.condensed.dampers,
             self.condensed.springs,
         )
-        arrays, start = (self.state, self.work, self.hinge_work), perf_counter()
-        result = advance(*model, stepper, *arrays, ground, continuing)
+        arrays, start = (state, self.work, self.hinge_work, turning), perf_counter()
+        result = advance(*model, stepper, *arrays, ground, continuing, held)
         self.kernel_seconds += perf_counter() - start
         return result
 
     def climb(self, ground: np.ndarray, time_step: float) -> tuple[int, int]:
         """From the first row of ``ground`` to the last, in ever finer sub-steps."""
         self.retries += 1
-        saved = [array.copy() for array in self.state]
+        changing = (*self.state, self.turning.turned)
+        saved = [array.copy() for array in changing]
         for parts in SUBSTEPS:
-            for array, copy in zip(self.state, saved, strict=True):
+            for array, copy in zip(changing, saved, strict=True):
                 array[...] = copy
             self.state.excess[1] = self.state.excess[0]
             fine = np.linspace(ground[:-1], ground[1:], parts + 1, axis=1)[:, 1:].reshape(-1, 3)
@@ -94,19 +109,42 @@ class Analysis:
                 done += steps
         return done, verdict
 
-    def responses(self) -> dict[str, np.ndarray]:
+    def masses(self) -> np.ndarray:
+        """All that moves along x and along y, kg."""
+        return self.condensed.factors.stiffness * self.condensed.frame.ground_mass[:2].sum(axis=1)
+
+    def at_rest(self) -> np.ndarray | None:
+        """The displacements once the motion is taken away; None if the frame then falls."""
+        condensed = self.condensed
+        load = rest.resting_load(condensed, self.bearings, self.state)
+        if rest.unloads_linearly(condensed, self.state):
+            return rest.linear_rest(condensed, load)
+        still, turning = rest.stilled(self.state, load), self.turning.unturned()
+        _, verdict = self._run(
+            condensed.stepper(inf), still, turning, np.zeros((1, 3)), continuing=False, held=True
+        )
+        return still.displacement if verdict == REACHED else None
+
+    def responses(self, standing: bool = False) -> dict[str, np.ndarray]:
+        """Only a building that is still ``standing`` at the end has a residual drift."""
         state, condensed = self.state, self.condensed
+        accelerations = state.peak_acceleration.reshape(-1, 2)
         residual = np.zeros(2)
         if state.plastic.any():
             residual = condensed.rotations.largest(condensed.plastic_map @ state.plastic)
-        return {
+        responses = {
             "drift": state.peak_sway[:-1, :2],
             "drift_resultant": np.sqrt(state.peak_sway[:-1, 2]),
             "roof_displacement": state.peak_sway[-1, :2],
-            "floor_acceleration": state.peak_acceleration.reshape(-1, 2),
+            "floor_acceleration": accelerations[:-1],
+            "base_shear": self.masses() * accelerations[-1],
             "isolator_displacement": state.peak_bearing[:2],
             "isolator_resultant": state.peak_bearing[2],
             "isolator_uplift": state.peak_bearing[3],
             "damper_force": condensed.factors.stiffness * state.damper[:, PEAK].max(initial=0),
             "residual_hinge_rotation": residual,
+            "hinge_rotation": self.turning.largest(),
         }
+        if standing and (displacement := self.at_rest()) is not None:
+            responses["residual_drift"] = rest.storey_drifts(condensed, displacement)
+        return responses

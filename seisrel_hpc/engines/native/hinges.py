@@ -11,6 +11,7 @@ import numpy as np
 
 from seisrel_hpc.compiled import step
 from seisrel_hpc.engines.native.arrays import HingeWork, Springs, State, Stepper
+from seisrel_hpc.engines.native.gauges import Turning, commit_turning
 from seisrel_hpc.engines.native.laws import (
     ELASTIC,
     LIMIT,
@@ -261,9 +262,12 @@ def set_safe_radius(
 
 
 @step
-def commit_hinges(springs: Springs, stepper: Stepper, state: State, work: HingeWork) -> None:
+def commit_hinges(
+    springs: Springs, stepper: Stepper, state: State, work: HingeWork, turning: Turning
+) -> None:
     if work.counts[ACTIVE] == 0:
         return
+    commit_turning(turning, work)
     copy(work.offset, state.hinge_offset)
     add_rows(springs.load, work.pushed, work.pushed_by, work.counts[PUSHED], state.load)
     for turn in range(work.counts[SPRINGS]):

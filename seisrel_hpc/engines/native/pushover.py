@@ -43,7 +43,7 @@ def pushover(condensed: Condensed, structure: Structure, push: Push) -> Pushed:
     return Pushed(
         status=STATUS[verdict],
         shear=shears,
-        floors=((moved - moved[0]) @ condensed.floors.T).reshape(len(moved), -1, 2),
+        floors=((moved - moved[0]) @ condensed.floors[:-2].T).reshape(len(moved), -1, 2),
         drift=sway,
         rotations=condensed.rotations.of((condensed.plastic_map @ plastic.T).T),
     )
@@ -52,7 +52,7 @@ def pushover(condensed: Condensed, structure: Structure, push: Push) -> Pushed:
 class _Jack:
     def __init__(self, analysis: Analysis, push: Push) -> None:
         condensed, self._analysis = analysis.condensed, analysis
-        floors, used = condensed.floors.reshape(-1, 2, condensed.size), push.path.any(axis=0)
+        floors, used = condensed.floors[:-2].reshape(-1, 2, condensed.size), push.path.any(axis=0)
         self._pattern = np.einsum("fd,fdn->dn", push.pattern * used, floors)
         self._roof, self._start = floors[-1], analysis.state.displacement.copy()
         # The least squares pass over the padding, which has no stiffness.

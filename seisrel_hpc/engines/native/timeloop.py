@@ -25,6 +25,7 @@ from seisrel_hpc.engines.native.dampers import (
     solve_dampers,
     undisturbed,
 )
+from seisrel_hpc.engines.native.gauges import Turning
 from seisrel_hpc.engines.native.hinges import (
     cannot_yield,
     commit_hinges,
@@ -75,9 +76,11 @@ def _balance(
     state: State,
     work: Work,
     hinge_work: HingeWork,
+    held: bool,
 ) -> bool:
     """Solve bearings, dampers and hinges in turn, leaving w in ``work.trial``."""
-    isolated, damped = len(work.free) > 0, len(state.damper) > 0 and stepper.rate > 0.0
+    isolated = len(work.free) > 0 and not held
+    damped = len(state.damper) > 0 and stepper.rate > 0.0
     flowed, braked = hinge_work.flowed, work.forces
     if damped:
         begin_dampers(dampers, stepper, state, work)
@@ -164,22 +167,25 @@ def advance(
     state: State,
     work: Work,
     hinge_work: HingeWork,
+    turning: Turning,
     ground: np.ndarray,
     continuing: bool,
+    held: bool,
 ) -> tuple[int, int]:
     """Take one step to each row of ``ground``. Returns the steps committed, and why it stopped.
 
     ``continuing`` says that the last call had the same stepper, and left this very state.
+    Bearings that are ``held`` are their linear springs alone.
     """
     for done in range(len(ground)):
         if done % STEPS_BETWEEN_RESTARTS == 0 and (done or not continuing):
             restart(springs, state, hinge_work)
         _predict(frame, stepper, state, work, ground[done])
-        if not _balance(frame, bearings, dampers, springs, stepper, state, work, hinge_work):
+        if not _balance(frame, bearings, dampers, springs, stepper, state, work, hinge_work, held):
             return done, STUCK
         if not _commit_frame(frame, stepper, state, work):
             return done, STUCK
-        commit_hinges(springs, stepper, state, hinge_work)
+        commit_hinges(springs, stepper, state, hinge_work, turning)
         commit_dampers(state, work)
         slid_off = commit_bearings(bearings, state, work, frame.collapse_drift)
         if _commit_peaks(frame, state, work, ground[done]) or slid_off:

@@ -5,53 +5,106 @@ from typing import Any
 
 import numpy as np
 
-from seisrel_hpc.engines.protocol import Case
+from seisrel_hpc.engines.opensees.hinges import HingeLog, Probe
+from seisrel_hpc.engines.opensees.recorders import read_rows, standing
+from seisrel_hpc.engines.protocol import Case, History
 from seisrel_hpc.model.structure import Structure
 
 
 class Peaks:
-    def __init__(self, ops: Any, case: Case, dampers: list[int], folder: Path) -> None:
+    def __init__(
+        self, ops: Any, case: Case, hinges: list[Probe], dampers: list[int], folder: Path
+    ) -> None:
         self.ops, self.case, self.folder = ops, case, folder
+        self.history: History | None = None
+        """Of a traced case, once it is finished."""
         structure = case.structure
         self._dofs = 1 if structure.plane else 5
         pairs = [pair for storey in structure.storeys for pair in storey.columns]
         pairs += [bearing.nodes for bearing in structure.bearings]
         self.nodes = sorted({*structure.roof, *(node for pair in pairs for node in pair)})
         self._record("disp", self.nodes)
-        self._record("accel", [0, *structure.floors])
+        masses = np.array(
+            [[n.mass[d] * (d not in n.fixed) for d in (0, 1)] for n in structure.nodes]
+        )
+        others = np.setdiff1d(np.flatnonzero(masses.any(axis=1)), structure.floors).tolist()
+        self._masses = masses[shaken := [0, *structure.floors, *others]]
+        self._record("accel", shaken)
+        self._hinges = HingeLog(ops, case, hinges, folder)
         self._dampers = len(dampers)
-        if dampers:
-            path = str(folder / "force")
-            ops.recorder("Element", "-binary", path, "-time", "-ele", *dampers, "axialForce")
+        for name in ("axialForce", "deformation")[: 1 + case.traced] if dampers else ():
+            ops.recorder("Element", "-binary", str(folder / name), "-time", "-ele", *dampers, name)
 
     def collapsed_now(self) -> bool:
-        moved = _widened(np.array([[self.ops.nodeDisp(n + 1)[: self._dofs] for n in self.nodes]]))
+        """Ask it every few steps, since it also keeps the hinges' files short."""
+        self._hinges.shorten()
+        moved = self._moved_now()
         return not np.isfinite(moved).all() or bool(self._collapsed(moved)[0])
+
+    def drifts_now(self) -> np.ndarray:
+        return self._drifts(self._moved_now())[0, :, :2]
 
     def finish(self) -> tuple[dict[str, np.ndarray], float | None]:
         """The peaks up to a collapse, and the time of that collapse if there was one."""
         self.ops.remove("recorders")
         structure, ground = self.case.structure, self.case.ground
         times, moved = self._read("disp", len(self.nodes), self._dofs)
-        relative = self._read("accel", 1 + len(structure.floors), self._dofs)[1][:, 1:, :2]
         collapses = np.flatnonzero(self._collapsed(moved))
         end = collapses[0] + 1 if len(collapses) else len(times)
+        times, moved = times[:end], moved[:end]
         steps = np.arange(len(ground)) * self.case.time_step
         base = np.array([np.interp(times, steps, ground[:, d]) for d in (0, 1)]).T
-        slides = self._slides(moved[:end])
-        drifts = self._drifts(moved[:end]).max(axis=0, initial=0)
-        roof = self._between(moved[:end], [structure.roof])[:, 0, :2]
-        responses = {
+        absolute = (
+            self._read("accel", len(self._masses), self._dofs)[1][:end, :, :2] + base[:, None]
+        )
+        slides = self._slides(moved)
+        drifts = self._drifts(moved).max(axis=0, initial=0)
+        signed = {
+            "roof_displacement": self._between(moved, [structure.roof])[:, 0, :2],
+            "floor_acceleration": absolute[:, 1 : 1 + len(structure.floors)],
+            "base_shear": -(self._masses * absolute).sum(axis=1),
+            "damper_force": self._read("axialForce", self._dampers, 1)[1][:end, :, 0],
+        }
+        largest, *hinges = self._hinges.finish(end)
+        responses = {name: np.abs(values).max(axis=0, initial=0) for name, values in signed.items()}
+        responses |= {
             "drift": drifts[:, :2],
             "drift_resultant": drifts[:, 2],
-            "roof_displacement": np.abs(roof).max(axis=0, initial=0),
-            "damper_force": np.abs(self._read("force", self._dampers, 1)[1][:end]).max(initial=0),
-            "floor_acceleration": np.abs(relative + base[:, None])[:end].max(axis=0, initial=0),
+            "damper_force": responses["damper_force"].max(initial=0),
+            "hinge_rotation": largest.max(axis=0, initial=0),
             "isolator_displacement": np.abs(slides[..., :2]).max(axis=(0, 1), initial=0),
             "isolator_resultant": np.hypot(slides[..., 0], slides[..., 1]).max(initial=0),
             "isolator_uplift": (slides[..., 2] - _rise(structure, slides)).max(initial=0),
         }
-        return responses, float(times[end - 1]) if len(collapses) else None
+        if self.case.traced:
+            self.history = self._history(times, moved, signed, hinges)
+        return responses, float(times[-1]) if len(collapses) else None
+
+    def _history(
+        self,
+        times: np.ndarray,
+        moved: np.ndarray,
+        signed: dict[str, np.ndarray],
+        hinges: list[np.ndarray],
+    ) -> History:
+        storeys = self.case.structure.storeys
+        columns = [pair for storey in storeys for pair in storey.columns]
+        heights = np.array([storey.height for storey in storeys for _ in storey.columns])
+        stroke = self._read("deformation", self._dampers, 1)[1][: len(times), :, 0]
+        if not self._dampers:
+            signed["damper_force"] = stroke = np.zeros((len(times), 0))
+        return History(
+            time=times,
+            drift=self._between(moved, columns)[..., :2] / heights[:, None],
+            slide=self._slides(moved)[..., :2],
+            rotation=hinges[0],
+            moment=hinges[1],
+            stroke=stroke,
+            **signed,
+        )
+
+    def _moved_now(self) -> np.ndarray:
+        return _widened(np.array([[self.ops.nodeDisp(n + 1)[: self._dofs] for n in self.nodes]]))
 
     def _record(self, name: str, nodes: list[int]) -> None:
         tags = ("-node", *(node + 1 for node in nodes))
@@ -59,13 +112,9 @@ class Peaks:
         self.ops.recorder("Node", "-binary", str(self.folder / name), "-time", *tags, *dofs, name)
 
     def _read(self, name: str, count: int, dofs: int) -> tuple[np.ndarray, np.ndarray]:
-        row = np.dtype([("time", float), ("values", float, (count, dofs)), ("newline", "S1")])
-        path = self.folder / name
-        rows = np.fromfile(path, row) if path.exists() else np.zeros(0, row)
-        # An attempt that was undone has left its steps in the file, before time runs back again.
-        later = np.r_[np.minimum.accumulate(rows["time"][::-1])[::-1][1:], np.inf]
-        rows = rows[rows["time"] < later]
-        return rows["time"], _widened(rows["values"])
+        times, values = read_rows(self.folder / name, count * dofs)
+        kept = standing(times)
+        return times[kept], _widened(values.reshape(len(times), count, dofs)[kept])
 
     def _between(self, moved: np.ndarray, pairs: list[tuple[int, int]]) -> np.ndarray:
         places = np.searchsorted(self.nodes, np.array(pairs, int).reshape(-1, 2))

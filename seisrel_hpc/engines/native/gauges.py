@@ -1,0 +1,67 @@
+"""What the time loop keeps for the base shear and for the hinges' peak plastic rotations."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from seisrel_hpc.compiled import step
+from seisrel_hpc.engines.native.arrays import HingeWork, Springs
+from seisrel_hpc.engines.native.springs import elastic_stiffness
+from seisrel_hpc.engines.native.tangent import PUSHED
+from seisrel_hpc.model.assembly import Assembly
+from seisrel_hpc.model.rotations import Rotations
+
+# Columns of Turning.turned: the plastic rotation, and the peak square of its hinge's resultant.
+NOW, PEAK_SQUARE = range(2)
+
+
+class Turning(NamedTuple):
+    """Each array runs over the deformations of hinges and struts."""
+
+    compliance: np.ndarray
+    """Plastic rotation for a unit of the force that stands for it; zero for a stretch."""
+    partner: np.ndarray
+    """The same hinge's rotation about its other axis, or a spare deformation."""
+    kinds: np.ndarray
+    """(2, h): whether it is a beam's rotation, and whether it is a column's."""
+    turned: np.ndarray
+
+    def unturned(self) -> "Turning":
+        return Turning(self.compliance, self.partner, self.kinds, np.zeros(self.turned.shape))
+
+    def largest(self) -> np.ndarray:
+        """In a beam, and in a column."""
+        return np.sqrt((self.kinds * self.turned[:, PEAK_SQUARE]).max(axis=1))
+
+
+def make_turning(springs: Springs, rotations: Rotations) -> Turning:
+    size = len(springs.load)
+    # An axis that a hinge lacks has the place −1, which is that of the last spare deformation.
+    places = rotations.of(np.arange(1, size + 1)).astype(int) - 1
+    partner, kinds = np.full(size, size - 1), np.zeros((2, size), bool)
+    partner[places] = places[:, ::-1] % size
+    kinds[rotations.in_column.astype(int)[:, None], places] = True
+    kinds[:, -1] = False
+    compliance = np.divide(1, elastic_stiffness(springs), np.zeros(size), where=kinds.any(axis=0))
+    return Turning(compliance, partner.astype(np.uint64), kinds, np.zeros((size, 2)))
+
+
+def with_centre_of_mass(floors: sparse.csr_array, assembly: Assembly) -> sparse.csr_array:
+    """One more pair of rows, whose absolute acceleration times the mass is the base shear."""
+    masses = assembly.influence[:2] * assembly.mass
+    shares = masses / np.maximum(masses.sum(axis=1, keepdims=True), 1e-300)
+    return sparse.vstack([floors, sparse.csr_array(shares)], format="csr")
+
+
+@step
+def commit_turning(turning: Turning, work: HingeWork) -> None:
+    """After a step in which springs flowed."""
+    turned = turning.turned
+    for turn in range(work.counts[PUSHED]):
+        j = np.uint64(work.pushed[turn])
+        turned[j, NOW] += turning.compliance[j] * work.pushed_by[turn]
+    for turn in range(work.counts[PUSHED]):
+        j = np.uint64(work.pushed[turn])
+        square = turned[j, NOW] ** 2 + turned[turning.partner[j], NOW] ** 2
+        turned[j, PEAK_SQUARE] = max(turned[j, PEAK_SQUARE], square)

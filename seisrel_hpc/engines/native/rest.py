@@ -1,0 +1,55 @@
+"""The frame at rest after an analysis, with its bearings held where they are."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from seisrel_hpc.engines.native.arrays import Bearings, State
+from seisrel_hpc.engines.native.condensed import Condensed
+from seisrel_hpc.engines.native.laws import BILINEAR, CRUSHING
+
+LIFTED = 1e-3
+"""A compression below this share of the largest."""
+
+
+def resting_load(condensed: Condensed, bearings: Bearings, state: State) -> np.ndarray:
+    """Gravity, the plastic deformations and the bearings' offsets. Lifted bearings come down."""
+    count, _, slides = condensed.slides.shape
+    if not count:
+        return state.load
+    held, upright = state.excess[0].copy(), slice(slides, slides + count)
+    openings = condensed.interface[upright] @ state.displacement
+    compression = -bearings.vertical_stiffness * openings - held[upright]
+    if compression.min() <= LIFTED * compression.max():
+        held[upright] = 0.0
+    return state.load - held @ condensed.interface
+
+
+def unloads_linearly(condensed: Condensed, state: State) -> bool:
+    """A strut may open or close, and a damaged trilinear spring flows once its force turns."""
+    kind = condensed.springs.kind
+    return not ((kind == CRUSHING) | (kind != BILINEAR) & (state.plastic != 0)).any()
+
+
+def linear_rest(condensed: Condensed, load: np.ndarray) -> np.ndarray | None:
+    """The displacements; None if the frame buckles."""
+    rows, columns, values = condensed.frame.undamped
+    stiffness = condensed.elastic + np.diag(condensed.spare)
+    stiffness[rows, columns] += values
+    _, displacement, failed = lapack.dposv(stiffness.T, load, overwrite_a=True)
+    return None if failed else displacement
+
+
+def stilled(state: State, load: np.ndarray) -> State:
+    """A copy with no motion, under this load."""
+    still = State(*(array.copy() for array in state))
+    still.velocity[:] = still.acceleration[:] = 0.0
+    still.load[:] = load
+    return still
+
+
+def storey_drifts(condensed: Condensed, displacement: np.ndarray) -> np.ndarray:
+    """(storeys, 2): of the worst column."""
+    storey = condensed.frame.storey
+    drifts = np.zeros((int(storey[-1]) + 1, 2))
+    np.maximum.at(drifts, storey, np.abs(condensed.sway @ displacement).reshape(-1, 2))
+    return drifts[:-1]
