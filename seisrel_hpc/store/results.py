@@ -101,6 +101,16 @@ class Store:
         with self.open() as file:
             return np.where(status == PENDING, file["status"][: layout.rows], status).view("u1")
 
+    def row(self, row: int) -> tuple[int, dict[str, np.ndarray]]:
+        """Its status, and its values by path, even from a shard. Safe while a run goes on."""
+        layout = self.layout()
+        for records, codes in chain.from_iterable(self._readers(layout).values()):
+            for at in np.flatnonzero(records["row"] == row):
+                columns = enumerate(layout.columns)
+                return int(codes[at]), {c.path: records[f"column{i}"][at] for i, c in columns}
+        with self.open() as file:
+            return int(file["status"][row]), {c.path: file[c.path][row] for c in layout.columns}
+
     def consolidate(self, provenance: Mapping[str, Any] | None = None) -> list[str]:
         """Move the shards' rows into the file, and replace these entries of its provenance.
 

@@ -60,6 +60,7 @@ def begin_run(store: Store, campaign: Campaign, workers: int, retry: bool = Fals
         return []
     stored = _matching_rows(store, campaign)
     notices = _forget_failures(store, plan.rows_a_task) if retry else []
+    notices += _unkept(store, plan)
     run["resumed_cases"] = int(np.count_nonzero(store.status()))
     provenance["runs"] = [*store.provenance()["runs"], run]
     if stored == len(plan):
@@ -106,14 +107,21 @@ def _record_checksums(plan: Plan) -> list[list[str]]:
 def _matching_rows(store: Store, campaign: Campaign) -> int:
     """How many rows the store has. They must be the plan, or the start of one that may grow."""
     refuse_other_job(store, campaign.job)
+    if difference := plan_difference(store, campaign):
+        raise _other_job(store, difference)
+    return store.layout().rows
+
+
+def plan_difference(store: Store, campaign: Campaign) -> str | None:
+    """Why the store's cases are not the campaign's, if they are not."""
     plan, stored = campaign.plan, store.layout().rows
     grows = campaign.job.sampling.extensible and stored < len(plan)
     if stored != len(plan) and not grows:
-        raise _other_job(store, f"it has {stored} cases, not {len(plan)}")
+        return f"it has {stored} cases, not {len(plan)}"
     old = [checksum for _, checksum in store.provenance()["checksums"]["records"]]
     new = [checksum for _, checksum in _record_checksums(plan)]
     if old != new and not (grows and bool(old) == bool(new) and set(old) <= set(new)):
-        raise _other_job(store, "it used other records, or their files have changed")
+        return "it used other records, or their files have changed"
     with store.open() as file:
         for name, column in plan.columns.items():
             if name == "recording" and name not in file["cases"]:  # An earlier release's store.
@@ -122,8 +130,19 @@ def _matching_rows(store: Store, campaign: Campaign) -> int:
             # Another processor may round a spectrum differently in the last digits.
             near = values.dtype.kind == "f" and np.allclose(kept, values, 1e-9, 0, equal_nan=True)
             if not near and not np.array_equal(kept, values):
-                raise _other_job(store, f"its cases differ in {name}")
-    return stored
+                return f"its cases differ in {name}"
+    return None
+
+
+def _unkept(store: Store, plan: Plan) -> list[str]:
+    """A response is kept for every case or for none, so that no statistic covers just a part."""
+    kept = {column.path for column in store.layout().columns}
+    if not (names := [name for name in plan.shapes if f"responses/{name}" not in kept]):
+        return []
+    return [
+        f"An earlier release began this store, which therefore holds no {', '.join(names)}. "
+        "Run the job into a new folder for those."
+    ]
 
 
 def _forget_failures(store: Store, runs: int) -> list[str]:

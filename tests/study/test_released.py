@@ -23,6 +23,7 @@ def test_an_interrupted_store_of_format_1_resumes_whole(tmp_path):
     assert (summary(out)["resumed_cases"], summary(out)["status_counts"]["completed"]) == (7, 12)
     assert read_at2_alone(Store(out))
     with h5py.File(out / "results.h5") as file:
+        assert "base_shear" not in file["responses"]  # Seven of its rows would have none.
         assert file["responses/drift"][[0, 1, 2, 3, 4, 7, 9]] == approx(
             np.concatenate([merged, in_shard]), rel=0, abs=0
         )

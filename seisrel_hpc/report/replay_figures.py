@@ -1,0 +1,155 @@
+"""The histories, orbits and hysteresis loops of a replayed case, with a line for each engine."""
+
+import re
+import textwrap
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from seisrel_hpc.report.canvas import COLOURS, STYLE, panels
+from seisrel_hpc.report.replay_series import Series, largest
+from seisrel_hpc.units import G
+
+_LOOKS: dict[str, dict[str, Any]] = {
+    "native": {"label": "Native", "color": COLOURS[0], "linewidth": 1.1},
+    "opensees": {"label": "OpenSees", "color": COLOURS[1], "linewidth": 0.7},
+}
+
+
+class _Axis(NamedTuple):
+    column: str
+    label: str
+    factor: float = 1.0
+
+
+class _Panel(NamedTuple):
+    title: str
+    x: _Axis
+    y: _Axis
+
+
+def save_replay(folder: Path, title: str, engines: dict[str, Series]) -> list[Path]:
+    """Those figures that the building has anything for."""
+    first, paths = next(iter(engines.values())), []
+    axes = [axis for axis in "xy" if f"base_shear_{axis}_n" in first]
+    for name, chosen, across, height in (
+        ("histories", _histories(first, axes), len(axes), 1.6),
+        ("orbits", _orbits(first), 2, 4.0),
+        ("loops", _loops(first, axes), 2, 3.0),
+    ):
+        if shown := [p for p in chosen if p.x.column in first and p.y.column in first]:
+            paths.append(folder / f"{name}.png")
+            with matplotlib.rc_context(STYLE):
+                _figure(title, shown, engines, across, height, name).savefig(paths[-1], dpi=130)
+    return paths
+
+
+def _figure(
+    title: str,
+    shown: list[_Panel],
+    engines: dict[str, Series],
+    across: int,
+    height: float,
+    kind: str,
+) -> Figure:
+    shared = {"sharex": True, "sharey": "row"} if kind == "histories" else {}
+    figure, places = panels(len(shown), across, height, **shared)
+    for axes, (heading, x, y) in zip(places, shown, strict=True):
+        for engine, own in engines.items():
+            axes.plot(x.factor * own[x.column], y.factor * own[y.column], **_LOOKS[engine])
+        axes.set(title=heading, xlabel=x.label, ylabel=y.label)
+        axes.locator_params(axis="x", nbins=7)
+        if kind == "histories":
+            axes.label_outer()
+        if kind == "orbits":
+            axes.set_aspect("equal", adjustable="datalim")
+    figure.suptitle(textwrap.fill(title, 110, max_lines=3))
+    figure.legend(*places[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def _numbers(own: Series, pattern: str) -> dict[str, str]:
+    """The columns that match, by the number in their name."""
+    return {found[1]: name for name in own if (found := re.fullmatch(pattern, name))}
+
+
+def _worst(own: Series, pattern: str) -> str:
+    """The number of the storey, floor or damper with the greatest value; empty if there is none."""
+    columns = _numbers(own, pattern)
+    if not columns:
+        return ""
+    return list(columns)[largest(np.transpose([own[name] for name in columns.values()]))]
+
+
+def _drift(own: Series, axis: str) -> tuple[str, _Axis]:
+    storey = _worst(own, rf"storey(\d+)_drift_{axis}")
+    return storey, _Axis(f"storey{storey}_drift_{axis}", "Drift (%)", 100)
+
+
+def _length(name: str, axis: str, label: str = "Displacement (mm)") -> _Axis:
+    return _Axis(f"{name}_displacement_{axis}_m", label, 1e3)
+
+
+def _shear(name: str, axis: str) -> _Axis:
+    return _Axis(f"{name}_shear_{axis}_n", "Shear (kN)", 1e-3)
+
+
+def _histories(own: Series, axes: list[str]) -> list[_Panel]:
+    def along(axis: str) -> list[_Panel]:
+        storey, drift = _drift(own, axis)
+        floor = _worst(own, rf"floor(\d+)_acceleration_{axis}_m_s2")
+        ground, shaken = (
+            _Axis(f"{name}_acceleration_{axis}_m_s2", "Acceleration (g)", 1 / G)
+            for name in ("ground", f"floor{floor}")
+        )
+        rows = {
+            "Ground": ground,
+            "Bearing": _length("isolator", axis),
+            "Roof": _length("roof", axis),
+            f"Storey {storey}": drift,
+            f"Floor {floor}": shaken,
+            "Base": _shear("base", axis),
+        }
+        time = _Axis("time_s", "Time (s)")
+        return [_Panel(f"{name}, along {axis}", time, values) for name, values in rows.items()]
+
+    return [panel for row in zip(*map(along, axes), strict=True) for panel in row]
+
+
+def _orbits(own: Series) -> list[_Panel]:
+    roof = "Roof, from the slab on the bearings" if "isolator_shear_x_n" in own else "Roof"
+    return [
+        _Panel(title, _length(name, "x", "Along x (mm)"), _length(name, "y", "Along y (mm)"))
+        for name, title in (("isolator", "The bearing that moves furthest"), ("roof", roof))
+    ]
+
+
+def _loops(own: Series, axes: list[str]) -> list[_Panel]:
+    found = [
+        _Panel(f"All bearings, along {axis}", _length("isolator", axis), _shear("isolator", axis))
+        for axis in axes
+    ]
+    for axis in axes:
+        storey, drift = _drift(own, axis)
+        whole = _Panel(
+            "Base shear against the roof's displacement",
+            _length("roof", axis),
+            _shear("base", axis),
+        )
+        one = _Panel(f"Storey {storey}, along {axis}", drift, _shear(f"storey{storey}", axis))
+        found.append(one if storey else whole)
+    for kind, axis, title in (
+        ("column", "y", "The column hinge that turns most, in sway along x"),
+        ("column", "z", "The same hinge, in sway along y"),
+        ("beam", "y", "The beam hinge that turns most"),
+    ):
+        rotation = _Axis(f"{kind}_hinge_rotation_{axis}_rad", "Plastic rotation (mrad)", 1e3)
+        moment = _Axis(f"{kind}_hinge_moment_{axis}_n_m", "Moment (kN·m)", 1e-3)
+        found.append(_Panel(title, rotation, moment))
+    damper = _worst(own, r"damper(\d+)_force_n")
+    stroke = _Axis(f"damper{damper}_stroke_m", "Stroke, with its brace (mm)", 1e3)
+    force = _Axis(f"damper{damper}_force_n", "Force (kN)", 1e-3)
+    return [*found, _Panel(f"Damper {damper}, which takes the most force", stroke, force)]
