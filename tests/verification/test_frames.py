@@ -102,7 +102,10 @@ def test_a_yielding_frame_agrees_with_opensees(changes, peak):
     assert ours["drift"].shape == (2, 1 + ("bays_y" in changes))
     for name in ours.keys() - {"residual_hinge_rotation"}:
         tolerance = 0.08 if name == "floor_acceleration" else 0.03
-        assert ours[name] == approx(theirs[name], rel=tolerance), name
+        # What is left of a drift without its elastic part has the error of the whole.
+        plastic = name in ("residual_drift", "hinge_rotation")
+        floor = 0.01 * theirs["drift"].max() if plastic else 1e-12
+        assert ours[name] == approx(theirs[name], rel=tolerance, abs=floor), name
 
 
 def test_dampers_and_degrading_hinges_on_bearings_agree_with_opensees():
