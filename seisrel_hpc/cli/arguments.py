@@ -34,6 +34,7 @@ def parser() -> ArgumentParser:
     _run(commands)
     _submit(commands)
     _folder_commands(commands)
+    _replay(commands)
     _behaviour_factor(commands)
     doctor = add_command(commands, "doctor", "doctor.doctor", "check the installation")
     doctor.add_argument(
@@ -99,6 +100,15 @@ def _folder_commands(commands: Any) -> None:
             add("--dask", type=_place, default="threads", metavar="WHERE", help=_PLACES)
             add("--profile", type=Path, metavar="FILE", help="the site profile, for slurm")
             _workers(command, MOST_WORKERS, "threads, processes or Slurm jobs")
+
+
+def _replay(commands: Any) -> None:
+    purpose = "rerun one stored case, and plot its histories, orbits and hysteresis loops"
+    add = add_command(commands, "replay", "replay.replay", purpose).add_argument
+    add("folder", type=Path, metavar="DIR")
+    add("case", type=within(int, 0, 10**12), metavar="CASE", help="its row in the store, from 0")
+    add("--engine", choices=("native", "opensees", "both"), help="default: the job's")
+    add("--records", metavar="DIR", help="where the run's records are now")
 
 
 def _behaviour_factor(commands: Any) -> None:

@@ -24,6 +24,7 @@ class Rotations:
         return np.concatenate([deformations, beyond], axis=-1)[..., self._places]
 
     def largest(self, deformations: np.ndarray) -> np.ndarray:
-        """In a beam, and in a column."""
+        """(..., 2): in a beam, and in a column."""
         sizes = np.hypot(*self.of(deformations).T)
-        return np.array([sizes[kind].max(initial=0) for kind in (~self.in_column, self.in_column)])
+        kinds = (~self.in_column, self.in_column)
+        return np.array([sizes[kind].max(axis=0, initial=0) for kind in kinds]).T

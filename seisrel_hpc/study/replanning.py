@@ -19,6 +19,11 @@ def stored_campaign(store: Store, records: str | None = None) -> Campaign:
     provenance = store.provenance()
     if "job" not in provenance:
         raise InputError(f"{store.folder}: holds an audit's reruns; give the folder above it")
+    if outside := next((k for k in ("model", "results") if provenance["job"].get(k)), None):
+        raise InputError(
+            f"{store.folder}: its job has [{outside}] in place of a [building], and only a "
+            "building's cases can be replayed"
+        )
     values = _relocated(provenance["job"], store.folder)
     values["motions"]["records"] = _library(values["motions"].get("records"), records, store.folder)
     values["analysis"]["audit"] = 0

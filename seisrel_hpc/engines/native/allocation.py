@@ -29,10 +29,10 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
         damper=zeros((len(structure.dampers), 5)),
         hinge_offset=condensed.hinge_offset.copy(),
         peak_sway=zeros((len(structure.storeys) + 1, 3)),
-        peak_acceleration=zeros(2 * len(structure.floors)),
+        peak_acceleration=zeros(len(condensed.floors)),
         peak_bearing=zeros(4),
     )
-    gauges = zeros(max(len(condensed.sway), 2 * len(structure.floors)))
+    gauges = zeros(max(len(condensed.sway), len(condensed.floors)))
     work = Work(
         lagged=zeros(n),
         forces=zeros(n),

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from seisrel_hpc.engines.native.arrays import Bearings, Dampers, Frame, Stepper, Triplets
+from seisrel_hpc.engines.native.gauges import make_turning, with_centre_of_mass
 from seisrel_hpc.engines.native.padding import pad, padded
 from seisrel_hpc.engines.native.springs import make_springs, plastic_map, strengthened
 from seisrel_hpc.engines.native.stops import STOP_GAPS
@@ -27,6 +28,7 @@ class Condensed:
         self.slides, interface = _interface(structure, assembly)
         sway, storey = _sway(structure, assembly)
         floors = assembly.measure([[(n, dof, 1.0)] for n in structure.floors for dof in (UX, UY)])
+        floors = with_centre_of_mass(floors, assembly)
         strokes = assembly.measure([stretch(structure, d.nodes) for d in structure.dampers])
         geometric = geometric_stiffness(structure, assembly)
         maps = (interface, sway, floors, strokes, assembly.bearings, geometric)
@@ -154,6 +156,7 @@ class Condensed:
         offset[unknowns - first :] -= struts @ settled
         self.springs = make_springs(structure, deformations, condensation)
         self.plastic_map = plastic_map(self.springs)
+        self.turning = make_turning(self.springs, self.rotations)
         self.gravity = pad(condensation.basis.T @ gravity, self.size)
         self.hinge_offset = pad(offset, len(self.springs.load))
 

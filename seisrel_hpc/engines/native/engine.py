@@ -10,6 +10,7 @@ from seisrel_hpc.engines.native.analysis import STATUS, Analysis
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.gliding.glider import Glider
 from seisrel_hpc.engines.native.gliding.layout import can_glide
+from seisrel_hpc.engines.native.history import history
 from seisrel_hpc.engines.native.oscillators.lanes import Lanes, compile_kernels
 from seisrel_hpc.engines.native.pushover import pushover
 from seisrel_hpc.engines.native.settled import Settled
@@ -120,7 +121,10 @@ class NativeEngine:
             part = case.ground[done : done + STEPS_BETWEEN_DEADLINE_CHECKS + 1]
             steps, verdict = analysis.shake(part, case.time_step)
             status, done = STATUS[verdict], done + steps
-        responses = reported(case.structure, analysis.responses())
+        responses = reported(case.structure, analysis.responses(status == Status.completed))
         seconds = time.perf_counter() - start
         outcome = ended(status, done * case.time_step, responses, analysis.retries, seconds)
-        return replace(outcome, kernel_seconds=analysis.kernel_seconds)
+        # A collapse in sub-steps comes part of the way through the next step.
+        steps = min(done + 1, len(case.ground) - 1)
+        traced = history(analysis.condensed, case, steps) if case.traced else None
+        return replace(outcome, kernel_seconds=analysis.kernel_seconds, history=traced)

@@ -65,12 +65,18 @@ def unloaded_memory(springs: Springs) -> np.ndarray:
     return memory
 
 
+def elastic_stiffness(springs: Springs) -> np.ndarray:
+    """Against each deformation."""
+    rows = (springs.first.astype(int)[:, None] + np.arange(3)).ravel()
+    each = springs.stiffness[:, None] * springs.arm * springs.arm
+    return np.bincount(rows, each.ravel(), len(springs.load))
+
+
 def plastic_map(springs: Springs) -> sparse.csr_array:
     """(h, s): each deformation less its force over its elastic stiffness."""
     rows = (springs.first.astype(int)[:, None] + np.arange(3)).ravel()
     weights, size = springs.stiffness[:, None] * springs.arm, len(springs.load)
-    elastic = np.bincount(rows, (weights * springs.arm).ravel(), size)
-    shares = weights.ravel() / np.maximum(elastic, 1e-300)[rows]
+    shares = weights.ravel() / np.maximum(elastic_stiffness(springs), 1e-300)[rows]
     count = len(springs.first)
     return sparse.csr_array((shares, (rows, np.repeat(np.arange(count), 3))), shape=(size, count))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from seisrel_hpc.engines.opensees.model import Model
 from seisrel_hpc.engines.opensees.peaks import Peaks
+from seisrel_hpc.engines.opensees.rest import come_to_rest
 from seisrel_hpc.engines.opensees.solver import March, Solver, excite
 from seisrel_hpc.engines.protocol import SUBSTEP_SPAN, Case, Outcome, Status, ended, reported
 from seisrel_hpc.model.rotations import Rotations
@@ -36,7 +37,7 @@ def analyse(ops: Any, case: Case, solver: Solver, timeout: float) -> Outcome:
     dampers = model.add_damping()
     for direction, values in enumerate(case.ground.T[: 1 if case.structure.plane else 3], start=1):
         excite(ops, 1 + direction, direction, values, case.time_step)
-    peaks = Peaks(ops, case, dampers, Path.cwd())
+    peaks = Peaks(ops, case, model.hinges, dampers, Path.cwd())
     march = March(ops, solver, case.time_step, case.structure)
     status = _shake(march, len(case.ground) - 1, peaks, start + timeout)
     responses, collapse_time = peaks.finish()
@@ -46,13 +47,16 @@ def analyse(ops: Any, case: Case, solver: Solver, timeout: float) -> Outcome:
     if collapse_time is not None:
         status = Status.collapsed
     reached = ops.getTime() if collapse_time is None else collapse_time
-    return ended(
+    if status == Status.completed and come_to_rest(model, dampers, march.weight):
+        responses["residual_drift"] = peaks.drifts_now()
+    outcome = ended(
         status,
         reached,
         reported(case.structure, responses),
         march.retries,
         time.perf_counter() - start,
     )
+    return replace(outcome, history=peaks.history)
 
 
 def _shake(march: March, steps: int, peaks: Peaks, deadline: float) -> Status:

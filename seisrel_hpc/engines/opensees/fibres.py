@@ -5,6 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from seisrel_hpc.engines.opensees.hinges import HingeState
 from seisrel_hpc.engines.opensees.space import Space
 from seisrel_hpc.model.fibres import Concrete, FibreSection
 from seisrel_hpc.model.hinges import Hinge
@@ -45,20 +46,19 @@ class FibreMember:
             points.append((release, 0.5, 1.0))
         return points
 
-    def plastic_deformations(self, hinge: Hinge, element: int, end: int) -> np.ndarray:
-        """What that hinge would report: the bars' plastic strains, over the hinge's length."""
+    def hinge_state(self, hinge: Hinge, every: np.ndarray, force: np.ndarray) -> HingeState:
+        """What that hinge would report: the bars' plastic strains, over the hinge's length.
+
+        ``every`` fibre gives its y, z, area, stress and strain. The bars come last.
+        """
         bars, steel = self.fibres.bars, self.fibres.steel
-        where = (element, "section", end + 1, "fiber")
-        stress, strain = np.transpose(
-            [
-                self.space.ops.eleResponse(*where, *self._place(y, z), self._steel, "stressStrain")
-                for y, z, _ in bars
-            ]
-        )
+        stress, strain = every.reshape(len(every), -1, 5)[:, -len(bars) :, 3:].T
         plastic = strain - stress / steel.modulus
         plastic[np.abs(plastic) < _UNYIELDED * steel.strength / steel.modulus] = 0.0
-        plane = np.linalg.lstsq([(1.0, z, -y) for y, z, _ in bars], plastic)[0]
-        return self.fibres.hinge_length * plane[list(hinge.directions)]
+        plane = np.linalg.pinv([(1.0, z, -y) for y, z, _ in bars]) @ plastic
+        forces = force[:, [0, 1, 1]] * (1, -1, 0) if self.space.plane else force[:, [0, 2, 1]]
+        directions = list(hinge.directions)
+        return self.fibres.hinge_length * plane[directions].T, forces[:, directions]
 
     def _section(self) -> int:
         space, fibres, tag = self.space, self.fibres, self.space.tag()

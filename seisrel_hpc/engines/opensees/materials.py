@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seisrel_hpc.engines.opensees.hinges import HingeState
 from seisrel_hpc.engines.opensees.space import TIE_RATIO, Space
 from seisrel_hpc.model.hinges import AXIAL, Hinge
 from seisrel_hpc.model.laws import Backbone, Bilinear, Law, Trilinear
@@ -49,16 +50,12 @@ def add_hinge_section(space: Space, hinge: Hinge, torsion: float, end: int, sign
     return tag
 
 
-def plastic_deformations(
-    space: Space, hinge: Hinge, element: int, point: int, sign: float
-) -> np.ndarray:
+def hinge_state(hinge: Hinge, sign: float, total: np.ndarray, force: np.ndarray) -> HingeState:
+    """From its section's deformations and forces."""
     # A fibre section reports the axial term, then z and y; one spring reports itself.
     order = [0] if len(hinge.directions) == 1 else [(0, 2, 1)[d] for d in hinge.directions]
-    total, force = (
-        np.array(space.ops.eleResponse(element, "section", point, name))[order]
-        for name in ("deformation", "force")
-    )
-    return (total - force / hinge.elastic_stiffness()) * sign
+    total, force = total[:, order], force[:, order]
+    return (total - force / hinge.elastic_stiffness()) * sign, force * sign
 
 
 def _hysteretic(

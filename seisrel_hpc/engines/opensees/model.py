@@ -1,6 +1,5 @@
 """A Structure as OpenSees nodes, elements, constraints and gravity loads."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from math import dist
@@ -10,11 +9,8 @@ import numpy as np
 
 from seisrel_hpc.engines.opensees.bearings import add_bearing
 from seisrel_hpc.engines.opensees.fibres import FibreMember, Point
-from seisrel_hpc.engines.opensees.materials import (
-    add_hinge_section,
-    add_material,
-    plastic_deformations,
-)
+from seisrel_hpc.engines.opensees.hinges import Probe
+from seisrel_hpc.engines.opensees.materials import add_hinge_section, add_material, hinge_state
 from seisrel_hpc.engines.opensees.solver import apply_gravity
 from seisrel_hpc.engines.opensees.space import Space
 from seisrel_hpc.model.members import local_axes
@@ -26,7 +22,7 @@ _GAUSS = 0.5 / 3**0.5
 class Model:
     def __init__(self, ops: Any, structure: Structure) -> None:
         self.ops, self.structure, self.space = ops, structure, Space(ops, structure)
-        self._hinges: list[Callable[[], np.ndarray]] = []
+        self.hinges: list[Probe] = []
         self._nodes()
         placed = zip(structure.members, *local_axes(structure), strict=True)
         self._members = [
@@ -69,7 +65,7 @@ class Model:
 
     def plastic_deformations(self) -> np.ndarray:
         """Of every hinge, in the order of the members."""
-        return np.concatenate([[], *(read() for read in self._hinges)])
+        return np.concatenate([[], *(probe.plastic(self.ops) for probe in self.hinges)])
 
     def _length(self, nodes: tuple[int, int]) -> float:
         return dist(*(self.structure.nodes[node].position for node in nodes))
@@ -110,7 +106,8 @@ class Model:
         if member.fibres:
             fibres = FibreMember(self.space, member.fibres, section, beam=abs(axes[0, 2]) < 0.5)
             ends = [(end, hinge) for end, hinge in enumerate(member.hinges) if hinge]
-            self._hinges += [partial(fibres.plastic_deformations, h, tag, end) for end, h in ends]
+            for end, h in ends:
+                self.hinges.append(Probe(tag, end + 1, "fiberData", partial(fibres.hinge_state, h)))
             return self._force_based(tag, nodes, fibres.points(length))
         if not any(member.hinges):
             rigidities = (about_y,) if plane else (1.0, torsion, about_y, about_z)
@@ -124,8 +121,8 @@ class Model:
             if hinge:
                 own = add_hinge_section(self.space, hinge, torsion, end, sign)
                 points.append((own, float(end), 1 / length))
-                read = partial(plastic_deformations, self.space, hinge, tag, len(points), sign)
-                self._hinges.append(read)
+                state = partial(hinge_state, hinge, sign)
+                self.hinges.append(Probe(tag, len(points), "deformation", state))
         return self._force_based(tag, nodes, points)
 
     def _force_based(self, tag: int, nodes: list[int], points: list[Point]) -> int:
