@@ -45,11 +45,15 @@ def resident_bytes(pid: int) -> int:
     """The largest of a process and its descendants. Forks share pages, so a sum would mislead."""
     sizes = [0]
     with contextlib.suppress(OSError):
-        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
-        sizes.append(pages * os.sysconf("SC_PAGE_SIZE"))
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-        sizes += [resident_bytes(int(child)) for child in children]
+        sizes.append(_numbers(f"/proc/{pid}/statm")[1] * os.sysconf("SC_PAGE_SIZE"))
+        sizes += map(resident_bytes, _numbers(f"/proc/{pid}/task/{pid}/children"))
     return max(sizes)
+
+
+def _numbers(path: str) -> list[int]:
+    """Unbuffered and undecoded, since this runs after every case."""
+    with open(path, "rb", buffering=0) as file:
+        return list(map(int, file.read().split()))
 
 
 def ending(returncode: int) -> str:

@@ -79,6 +79,8 @@ class Case:
     """On ``structure``. The native engine applies them without condensing it again."""
     traced: bool = False
     """Whether its outcome is to have a ``history``."""
+    cut_short: bool = False
+    """Whether the ground still shakes at its end, which leaves no residual drift to find."""
 
 
 SUBSTEPS = (4, 16, 64)
@@ -139,7 +141,7 @@ def ended(
     seconds: float,
 ) -> Outcome:
     """The one place where an ending is accepted, so that NaN can never pass as success."""
-    if not all(np.isfinite(values).all() for values in responses.values()):
+    if not np.isfinite(np.concatenate([(), *responses.values()], axis=None)).all():
         status = Status.not_converged
     if status in (Status.completed, Status.collapsed):
         return Outcome(status, time_reached, responses, retries, seconds)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import hypot, inf
-from typing import Self
+from typing import Self, TypeVar
 
 from seisrel_hpc.model.fibres import FibreSection
 from seisrel_hpc.model.hinges import Hinge
@@ -17,6 +17,8 @@ OFF_THE_FRAME = (UY, RX, RZ)
 
 SLIDE_LIMIT = 0.6
 """A slide of this fraction of a bearing's radius of curvature (37° of arc) ends as a collapse."""
+
+_Part = TypeVar("_Part")
 
 
 @dataclass(frozen=True)
@@ -222,5 +224,12 @@ class Structure:
         return replace(self, members=tuple(replace(m, fibres=None) for m in self.members))
 
     def with_friction(self, friction: float) -> Self:
-        bearings = (b if b.own_friction else replace(b, friction=friction) for b in self.bearings)
-        return replace(self, bearings=tuple(bearings))
+        bearings = (b if b.own_friction else _with(b, friction=friction) for b in self.bearings)
+        return _with(self, bearings=tuple(bearings))
+
+
+def _with(part: _Part, **fields: object) -> _Part:
+    """``replace`` in a tenth of the time, which counts in a case of a few milliseconds."""
+    other = object.__new__(type(part))
+    vars(other).update(vars(part), **fields)
+    return other

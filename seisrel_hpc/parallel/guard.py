@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -113,6 +114,8 @@ class _Child:
         self._scratch = tempfile.TemporaryDirectory(prefix="seisrel-", ignore_cleanup_errors=True)
         self._log = Path(self._scratch.name, "log")
         self._pipe, theirs = Pipe()
+        self._ready = select.poll()  # The pipe's own poll builds a selector at every call.
+        self._ready.register(self._pipe, select.POLLIN)
         program = (sys.executable, "-P", "-u", "-m", "seisrel_hpc.parallel.guarded")
         with theirs, self._log.open("ab") as log, sheltering_children():
             self._process = subprocess.Popen(
@@ -131,7 +134,7 @@ class _Child:
     def receive(self, seconds: float, interrupted: Interrupted) -> Any:
         waited = 0.0
         while not interrupted():
-            if self._pipe.poll(TICK):
+            if self._ready.poll(1e3 * TICK):
                 try:
                     message = self._pipe.recv()
                 except (EOFError, OSError):

@@ -70,7 +70,8 @@ def analyse(
     if outcome.status == Status.error:  # The engine's own child has died.
         cause, _, log = outcome.message.partition("\n")
         raise Casualty(cause, log)
-    responses = {name: _padded(v, plan.shapes[name]) for name, v in outcome.responses.items()}
+    shapes = plan.shapes
+    responses = {k: _padded(v, shapes[k]) for k, v in outcome.responses.items() if k in shapes}
     seconds = outcome.seconds + setting_up
     return replace(outcome, responses=responses, seconds=seconds, motion_seconds=shaking)
 

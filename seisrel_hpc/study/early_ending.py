@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Case, Engine, Outcome, Status
-from seisrel_hpc.model.structure import SLIDE_LIMIT
 from seisrel_hpc.motions.coda import coda_start
 from seisrel_hpc.report.findings import Row
 from seisrel_hpc.study.plan import Plan
@@ -20,7 +19,10 @@ SEVERE = 0.5
 NEGLIGIBLE, TOLERATED = 0.01, 0.01
 """A growth of a peak; and the share of the checked cases in which it may be more."""
 
-_PEAKS = ("drift", "floor_acceleration", "isolator_displacement", "isolator_resultant")
+_PEAKS = (
+    *("drift", "floor_acceleration", "base_shear", "hinge_rotation"),
+    *("isolator_displacement", "isolator_resultant"),
+)
 
 
 def last_steps(plan: Plan, longest_period: float, share: float) -> dict[int, int]:
@@ -36,7 +38,7 @@ def last_steps(plan: Plan, longest_period: float, share: float) -> dict[int, int
 
 def ended_early(engine: Engine, case: Case, last_step: int, sample: int) -> Outcome:
     """A severe case, and every hundredth sample, runs again to the end, and that is its result."""
-    (early,) = engine.run([replace(case, ground=case.ground[: last_step + 1])])
+    (early,) = engine.run([replace(case, ground=case.ground[: last_step + 1], cut_short=True)])
     if early.status != Status.completed or (sample % CHECK_EVERY and not _severe(case, early)):
         return early
     (whole,) = engine.run([case])
@@ -50,7 +52,7 @@ def ended_early(engine: Engine, case: Case, last_step: int, sample: int) -> Outc
 
 def _severe(case: Case, outcome: Outcome) -> bool:
     structure, responses = case.structure, outcome.responses
-    farthest = SLIDE_LIMIT * min(bearing.radius for bearing in structure.bearings)
+    farthest = min(bearing.limit for bearing in structure.bearings)
     return bool(
         responses["isolator_resultant"] >= SEVERE * farthest
         or responses["drift"].max() >= SEVERE * structure.collapse_drift

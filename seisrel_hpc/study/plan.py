@@ -72,6 +72,8 @@ class Plan:
         for structure in self.structures:
             for name, shape in response_shapes(structure).items():
                 shapes[name] = tuple(map(max, shape, shapes.get(name, shape)))
+        if self.last_steps is not None:
+            del shapes["residual_drift"]
         return shapes
 
     @cached_property

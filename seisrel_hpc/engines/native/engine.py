@@ -121,7 +121,8 @@ class NativeEngine:
             part = case.ground[done : done + STEPS_BETWEEN_DEADLINE_CHECKS + 1]
             steps, verdict = analysis.shake(part, case.time_step)
             status, done = STATUS[verdict], done + steps
-        responses = reported(case.structure, analysis.responses(status == Status.completed))
+        standing = status == Status.completed and not case.cut_short
+        responses = reported(case.structure, analysis.responses(standing))
         seconds = time.perf_counter() - start
         outcome = ended(status, done * case.time_step, responses, analysis.retries, seconds)
         # A collapse in sub-steps comes part of the way through the next step.
