@@ -11,6 +11,7 @@ from seisrel_hpc.study.sampling_schema import Sampling
 
 MOST_LEVELS, LONGEST_NAME = 9, 40
 LARGEST_DRIFT = 0.2
+_DRIFT = number("a drift ratio (not a percentage)", 1e-4, LARGEST_DRIFT)
 
 LEVELS: dict[str, str | float] = {
     "First yield": "yield",
@@ -27,23 +28,25 @@ def _levels(levels: Any) -> Any:
             f"must be a table of 1 to {MOST_LEVELS} levels, such as "
             '{ "First yield" = "yield", "Life safety" = 0.02 }'
         )
+    read = {}
     for name, level in levels.items():
         if not 0 < len(name.strip()) <= LONGEST_NAME:
             raise ValueError(f"must have names of 1 to {LONGEST_NAME} letters")
-        if level not in POINTS and not (type(level) is float and 1e-4 <= level <= LARGEST_DRIFT):
+        try:
+            read[name] = level if level in POINTS else _DRIFT.func(level)  # type: ignore[call-arg]
+        except ValueError as error:
             raise KeyProblem(
-                name,
-                f"= {shown(level)} must be a drift ratio (not a percentage) from 0.0001 to "
-                f"{LARGEST_DRIFT:g}, or one of {', '.join(POINTS)}",
-            )
-    return levels
+                name, f"= {shown(level)} {error}; or one of {', '.join(POINTS)}"
+            ) from None
+    return read
 
 
+Level = Annotated[str, one_of(*POINTS)] | Annotated[float, _DRIFT]
 Form = Annotated[str, one_of(AUTOMATIC, LINEAR, BILINEAR)]
 
 
 class Bivariate(Table):
-    levels: Annotated[dict[str, str | float], BeforeValidator(_levels)] = LEVELS
+    levels: Annotated[dict[str, Level], BeforeValidator(_levels)] = LEVELS
     capacity_dispersion: Annotated[float, number("a logarithmic standard deviation", 0, 1)] = 0.3
     demand_model: Form = AUTOMATIC
     total_model: Form = AUTOMATIC

@@ -1,11 +1,37 @@
 """Validators for a job's values. Each message completes the sentence "key = value ..."."""
 
 import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, WrapValidator, model_validator
+
+from seisrel_hpc.text.quantities import RATIO, converted, starts_as_a_number
+
+_UNIT_NAMES = {
+    "metres": "m",
+    "square metres": "m²",
+    "kilometres": "km",
+    "kilograms": "kg",
+    "seconds": "s",
+    "hours": "h",
+    "newtons": "N",
+    "newton metres": "N·m",
+    "pascals": "Pa",
+    "radians": "rad",
+}
+_SYMBOLS = (
+    *("years", "degrees", "bytes", "g", "m", "m²", "s", "kg", "N", "Pa", "m/s", "m/s²", "s/m"),
+    *("N/m", "N/m²", "N/m³", "N·m", "N·s/m", "kg/m²", "kg/m³", "kg·m²"),
+)
+_NAMED_UNIT = re.compile(
+    rf"\b(?:in|decimal) ({'|'.join((*_UNIT_NAMES, *_SYMBOLS))})(?:$|,| \(| at | north| east)"
+)
+_A_RATIO = re.compile(r"^an? (?:[\w-]+ )?(?:fraction|ratio|probability|share|factor|coefficient)\b")
 
 
 class KeyProblem(ValueError):
@@ -44,64 +70,124 @@ def shown(value: Any) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def number(meaning: str, low: float, high: float) -> BeforeValidator:
-    """The range also catches a value in the wrong unit, such as tonnes or MPa."""
+@dataclass(frozen=True)
+class Number:
+    """Gives a bare number as it is, and a quantity such as "30 cm" in the key's own unit."""
 
-    def check(value: Any) -> Any:
+    meaning: str
+    low: float
+    high: float
+
+    @property
+    def unit(self) -> str | None:
+        """The one that the meaning names, so that a message and a conversion cannot disagree."""
+        if named := _NAMED_UNIT.search(self.meaning):
+            return _UNIT_NAMES.get(named[1], named[1])
+        return RATIO if _A_RATIO.search(self.meaning) else None
+
+    @property
+    def wanted(self) -> str:
+        return f"{self.meaning}, from {self.low:g} to {self.high:g}"
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, str):
+            value = self.read(value)
+            if not self.low <= value <= self.high:
+                raise ValueError(f"comes to {value:.9g}, and must be {self.wanted}")
         if (
             isinstance(value, bool)
             or not isinstance(value, int | float)
-            or not low <= value <= high
+            or not self.low <= value <= self.high
         ):
-            bare = ", with no quotes or unit" if isinstance(value, str) else ""
-            raise ValueError(f"must be {meaning}, from {low:g} to {high:g}{bare}")
+            raise ValueError(f"must be {self.wanted}")
         return value
 
-    return BeforeValidator(check)
+    def read(self, text: str) -> float:
+        """Whatever its range."""
+        if not self.unit:
+            raise ValueError(f"must be {self.wanted}, with no quotes or unit")
+        if not starts_as_a_number(text.lstrip("[")):
+            raise ValueError(f"must be {self.wanted}")
+        try:
+            return converted(text, self.unit)
+        except ValueError as error:
+            raise ValueError(f"{error}. It must be {self.wanted}") from None
 
 
-def whole(low: int, high: int) -> BeforeValidator:
-    def check(value: Any) -> Any:
+@dataclass(frozen=True)
+class Whole:
+    low: int
+    high: int
+
+    def __call__(self, value: Any) -> int:
+        low, high = self.low, self.high
         if type(value) not in (int, float) or not low <= value <= high or value != int(value):
             raise ValueError(f"must be a whole number from {low} to {high}")
         return int(value)
 
-    return BeforeValidator(check)
 
+@dataclass(frozen=True)
+class OneOf:
+    choices: tuple[str, ...]
 
-def one_of(*choices: str) -> BeforeValidator:
-    def check(value: Any) -> str:
-        for choice in choices:
+    def __call__(self, value: Any) -> str:
+        for choice in self.choices:
             if isinstance(value, str) and value.strip().lower() == choice.lower():
                 return choice
-        raise ValueError(f"must be one of {', '.join(choices)}")
-
-    return BeforeValidator(check)
+        raise ValueError(f"must be one of {', '.join(self.choices)}")
 
 
-def of_type(kind: type, meaning: str) -> BeforeValidator:
-    def check(value: Any) -> Any:
-        if not isinstance(value, kind):
-            raise ValueError(f"must be {meaning}")
+@dataclass(frozen=True)
+class OfType:
+    kind: type
+    meaning: str
+
+    def __call__(self, value: Any) -> Any:
+        if not isinstance(value, self.kind):
+            raise ValueError(f"must be {self.meaning}")
         return value
 
-    return BeforeValidator(check)
 
+@dataclass(frozen=True)
+class Several:
+    fewest: int
+    most: int
+    rising: bool
 
-def several(fewest: int, most: int, rising: bool = False) -> BeforeValidator:
-    """A list. Where one item is enough, it may stand without brackets."""
-
-    def check(value: Any) -> Any:
+    def __call__(self, value: Any, read: Callable[[Any], Any]) -> Any:
         items = value if isinstance(value, list | tuple) else [value]
-        if not fewest <= len(items) <= most:
-            count = str(most) if fewest == most else f"{fewest} to {most}"
+        if not self.fewest <= len(items) <= self.most:
+            count = str(self.most) if self.fewest == self.most else f"{self.fewest} to {self.most}"
             raise ValueError(f"must be a list of {count} values")
-        numeric = all(isinstance(item, int | float) for item in items)
-        if rising and numeric and any(a >= b for a, b in pairwise(items)):
+        items = read(items)  # First, since the order is that of the converted values.
+        if self.rising and any(a >= b for a, b in pairwise(items)):
             raise ValueError("must be in rising order, with no value twice")
         return items
 
-    return BeforeValidator(check)
+
+def number(meaning: str, low: float, high: float) -> BeforeValidator:
+    """``meaning`` names the unit of a bare number, as "a length in metres" does.
+
+    The range also catches a bare number in the wrong unit, such as tonnes or MPa.
+    """
+    return BeforeValidator(Number(meaning, low, high))
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    return BeforeValidator(Whole(low, high))
+
+
+def one_of(*choices: str) -> BeforeValidator:
+    return BeforeValidator(OneOf(choices))
+
+
+def of_type(kind: type, meaning: str) -> BeforeValidator:
+    return BeforeValidator(OfType(kind, meaning))
+
+
+def several(fewest: int, most: int, rising: bool = False) -> WrapValidator:
+    """A list. Where one item is enough, it may stand without brackets."""
+    return WrapValidator(Several(fewest, most, rising))
 
 
 Flag = Annotated[bool, of_type(bool, "true or false")]

@@ -38,10 +38,12 @@ class LimitState(Table):
         numbers, names = _CAPACITIES[self.response]
         if self.capacity not in names:
             try:
-                numbers.func(self.capacity)  # type: ignore[call-arg]
+                bare = numbers.func(self.capacity)  # type: ignore[call-arg]
             except ValueError as error:
                 named = f"; or one of {', '.join(names)}" if names else ""
                 raise KeyProblem("capacity", f"= {shown(self.capacity)} {error}{named}") from None
+            if bare != self.capacity:
+                return self.model_copy(update={"capacity": bare})
         return self
 
 

@@ -4,12 +4,15 @@ from math import sqrt
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from seisrel_hpc.study.fields import KeyProblem, Table, Text, number, one_of, several, shown
+from seisrel_hpc.study.key_units import number_at
+from seisrel_hpc.study.variants import Tables
 
 MOST_VARIABLES = 30
 SCALED = ("mass", "stiffness", "strength")
+_IN_OWN_UNITS = ("mean", "deviation", "low", "high")
 
 Value = Annotated[float, number("a number in the key's own units", -1e15, 1e15)]
 
@@ -68,6 +71,21 @@ def _by_dotted_key(table: Any) -> Any:
     return flat
 
 
+def _in_its_unit(table: str, key: str, variable: Any) -> Any:
+    """A variable's quantities, as bare numbers in the unit of the key that it scatters."""
+    if not isinstance(variable, dict):
+        return variable
+    read = {}
+    for name in (name for name in _IN_OWN_UNITS if isinstance(variable.get(name), str)):
+        if not (own := number_at(Tables, f"{table}.{key}")):
+            raise KeyProblem(key, "is not a key that holds a quantity; check its name")
+        try:
+            read[name] = own.read(variable[name])
+        except ValueError as error:
+            raise KeyProblem(f"{key}.{name}", f"= {shown(variable[name])} {error}") from None
+    return variable | read
+
+
 Variables = Annotated[dict[str, Variable], BeforeValidator(_by_dotted_key)]
 
 
@@ -94,6 +112,12 @@ class Uncertainty(Table):
             i, j = map(keys.index, correlation.between)
             matrix[i, j] = matrix[j, i] = correlation.coefficient
         return matrix
+
+    @field_validator("building", "isolators", mode="before")
+    @classmethod
+    def _without_units(cls, table: Any, info: ValidationInfo) -> Any:
+        variables = _by_dotted_key(table).items()
+        return {key: _in_its_unit(str(info.field_name), key, value) for key, value in variables}
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
