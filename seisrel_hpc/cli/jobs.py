@@ -24,6 +24,7 @@ def init(_: Namespace) -> int:
 
 def check(options: Namespace) -> int:
     source = load(options)
+    from seisrel_hpc.cli.drawing import draw_models
     from seisrel_hpc.study.campaign import prepare
     from seisrel_hpc.study.estimate import estimate
 
@@ -46,8 +47,11 @@ def check(options: Namespace) -> int:
         print(f"A weighted sample of {len(campaign.tail.plan)} more cases counts the plan radius")
     if campaign.job.sampling.stop_at_cov:
         print("The run stops once its count is precise enough; the estimates are for all its cases")
-    for row in campaign.description["tables"]["designs"]:
+    rows = campaign.description["tables"]["designs"]
+    for row in rows:
         print(_isolated_line(row) if campaign.job.classic else _design_line(row))
+    names = (row.get("design") or f"R = {row['radius_m']:g} m" for row in rows)
+    draw_models(options.job, zip(names, campaign.plan.structures, strict=True))
     print_warnings(campaign.description["warnings"])
     cost, workers = estimate(campaign), options.workers or available_cores()
     line = f"Estimated time on {workers} cores: {duration(cost.analysis_seconds / workers)}"

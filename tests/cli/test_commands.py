@@ -29,6 +29,7 @@ def test_init_writes_one_job_that_checks_and_is_never_overwritten(tmp_path, monk
         "reused",
         "Estimated time",
         "Estimated disk",
+        "Model and modes: job-model.png",
     ):
         assert expected in text
     assert "exists" in printed(capsys, "init", status=2)

@@ -1,0 +1,63 @@
+"""The picture that ``seisrel check`` leaves, in a file that it is free to write."""
+
+import io
+import os
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import matplotlib
+from numpy.linalg import LinAlgError
+
+from seisrel_hpc.errors import explained
+from seisrel_hpc.model.structure import Structure
+from seisrel_hpc.report.canvas import STYLE
+from seisrel_hpc.report.model_figure import layout, model_figure
+from seisrel_hpc.store.files import replacing
+
+MOST_LAYOUTS = 3
+MAKER = "seisrel check"
+"""In the picture's own metadata. A file without it is the user's."""
+
+
+def draw_models(job: Path, designs: Iterable[tuple[str, Structure]]) -> None:
+    """One design of each layout. With no design, nothing is drawn."""
+    first: dict[object, tuple[str, Structure]] = {}
+    for name, structure in designs:
+        first.setdefault(layout(structure), (name, structure))
+    if not first:
+        return
+    try:
+        path = _save(Path(f"{job.stem}-model.png"), _png(dict([*first.values()][:MOST_LAYOUTS])))
+    except (OSError, LinAlgError) as error:
+        print(f"The model is not drawn: {explained(error)}")
+        return
+    part = f" (the first {MOST_LAYOUTS} of {len(first)} layouts)" * (len(first) > MOST_LAYOUTS)
+    print(f"Model and modes{part}: {path}")
+
+
+def _png(structures: dict[str, Structure]) -> bytes:
+    image = io.BytesIO()
+    with matplotlib.rc_context(STYLE):
+        model_figure(structures).savefig(image, format="png", dpi=110, metadata={"Software": MAKER})
+    return image.getvalue()
+
+
+def _save(path: Path, image: bytes) -> Path:
+    """In the folder for temporary files, if ``path`` is taken or cannot be written."""
+    with suppress(OSError):
+        if not os.path.lexists(path) or _drawn_by_us(path):
+            with replacing(path) as draft:
+                draft.write_bytes(image)
+            return path
+    with tempfile.NamedTemporaryFile(prefix="seisrel-model-", suffix=".png", delete=False) as file:
+        file.write(image)
+    return Path(file.name)
+
+
+def _drawn_by_us(path: Path) -> bool:
+    if path.is_symlink() or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return f"tEXtSoftware\0{MAKER}".encode() in file.read(200)

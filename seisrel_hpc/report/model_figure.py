@@ -1,0 +1,106 @@
+"""A picture to check a model by: its plan and elevations to scale, and its first modes."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure, SubFigure
+
+from seisrel_hpc.model.assembly import assemble
+from seisrel_hpc.model.modes import modes
+from seisrel_hpc.model.structure import UX, UZ, Structure
+from seisrel_hpc.report.canvas import COLOURS, MARKERS, WIDTH
+from seisrel_hpc.report.frame_figures import Deformed, _draw
+
+MODES = 3
+MOST_TICKS = 9
+_VIEWS = (("Plan", (0, 1)), ("Elevation along x", (0, 2)), ("Elevation along y", (1, 2)))
+_LINES = {"Members": "0.2", "Dampers": COLOURS[0], "Infill struts": "#c9a58c"}
+_BEARING_COLOURS = COLOURS[2:]
+
+
+def model_figure(structures: Mapping[str, Structure]) -> Figure:
+    """By the design's name. Call it within the canvas's ``STYLE``."""
+    heights = [3.6 if structure.plane else 6.2 for structure in structures.values()]
+    figure = Figure(figsize=(WIDTH, sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights).flat
+    for part, (name, structure) in zip(parts, structures.items(), strict=True):
+        part.suptitle(name, fontweight="bold")
+        _design(part, structure)
+    return figure
+
+
+def layout(structure: Structure) -> tuple[Any, ...]:
+    """Equal for two structures whose plans and elevations look the same."""
+    groups = _lines(structure) | _marks(structure)
+    return tuple((label, places.tobytes()) for label, places in groups.items())
+
+
+def _design(part: SubFigure, structure: Structure) -> None:
+    views = _VIEWS[1:2] if structure.plane else _VIEWS
+    shapes = _mode_shapes(structure)
+    grid = (1, 1 + MODES) if structure.plane else (2, MODES)
+    panels = (part.add_subplot(*grid, k + 1) for k in range(len(views) + len(shapes)))
+    for (title, along), axes in zip(views, panels, strict=False):
+        _view(axes, structure, along)
+        axes.set_title(title)
+    for shape, axes in zip(shapes, panels, strict=True):
+        _draw(axes, shape)
+    handles, labels = part.axes[0].get_legend_handles_labels()
+    part.legend(handles, labels, loc="outside lower center", ncols=4)
+
+
+def _mode_shapes(structure: Structure) -> list[Deformed]:
+    found, nodal = modes(structure), assemble(structure).nodal
+    state = ", bearings sticking" * bool(structure.bearings)
+    return [
+        Deformed(
+            f"Mode {mode + 1}, {period:.2f} s{state}",
+            structure,
+            (nodal @ found.shapes[:, mode]).reshape(-1, 6)[:, :3],
+        )
+        for mode, period in enumerate(found.periods[:MODES])
+    ]
+
+
+def _view(axes: Axes, structure: Structure, along: tuple[int, int]) -> None:
+    lines = _lines(structure)
+    for label, ends in lines.items():
+        # In plan, a brace lies under its beam.
+        width = 1.1 if label == "Members" or UZ in along else 4.0
+        drawn = LineCollection(list(ends[..., along]), colors=_LINES[label], linewidths=width)
+        axes.add_collection(drawn).set(label=label, zorder=2 + (label == "Members"))
+    *bearings, (masses, centres) = _marks(structure).items()
+    for k, (label, places) in enumerate(bearings):
+        colour, marker = _BEARING_COLOURS[k % len(_BEARING_COLOURS)], MARKERS[k % len(MARKERS)]
+        axes.plot(*places[:, along].T, marker, color=colour, ms=8, label=label, zorder=4)
+    axes.plot(*centres[:, along].T, "P", color=COLOURS[1], ms=6, label=masses, zorder=5)
+    for axis, k in zip((axes.xaxis, axes.yaxis), along, strict=True):
+        ticks = np.unique(lines["Members"][..., k].round(2))
+        ticks = ticks[:: -(-len(ticks) // MOST_TICKS)]
+        axis.set_ticks(ticks, [f"{tick + 0:g}" for tick in ticks])
+        axis.set_label_text(f"{'xyz'[k]} (m)")
+    axes.margins(0.08)
+    axes.set_aspect("equal")
+
+
+def _lines(structure: Structure) -> dict[str, np.ndarray]:
+    """By label: (lines, 2, 3)."""
+    places = np.array([node.position for node in structure.nodes])
+    ends = (
+        [part.nodes for part in parts]
+        for parts in (structure.members, structure.dampers, structure.struts)
+    )
+    return {label: places[np.array(own)] for label, own in zip(_LINES, ends, strict=True) if own}
+
+
+def _marks(structure: Structure) -> dict[str, np.ndarray]:
+    """By label: (points, 3). Each kind of bearing, and last the floors' centres of mass."""
+    marks = defaultdict(list)
+    for bearing in structure.bearings:
+        marks["Bearings"].append(structure.nodes[bearing.nodes[1]].position)
+    marks["Centres of mass"] = [node.position for node in structure.nodes if node.mass[UX]]
+    return {label: np.array(places) for label, places in marks.items()}
