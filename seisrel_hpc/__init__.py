@@ -1,7 +1,34 @@
 """Seismic reliability and life-cycle cost of buildings.
 
-The public surface is the ``seisrel`` command, the job file, the output folder and the names in
-``seisrel_hpc.risk.__all__``. Every other module and name is private.
+The public surface is the ``seisrel`` command, the job file, the output folder, and the names in
+``__all__`` here and in ``seisrel_hpc.risk``. Every other module and name is private.
 """
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from seisrel_hpc.api import (
+        Comparison,
+        InputError,
+        Results,
+        RunError,
+        compare,
+        open_results,
+        run,
+    )
+
 __version__ = "0.1.0"
+__all__ = ["Comparison", "InputError", "Results", "RunError", "compare", "open_results", "run"]
+
+
+def __getattr__(name: str) -> object:
+    """The libraries behind these names take seconds to load, and the command needs few of them."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from seisrel_hpc import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -15,6 +15,7 @@ MOST_WORKERS = 512
 
 MOST_RANKS, MOST_PARTS = 1_000_000, 10_000
 SHORTEST_ALLOCATION = 2
+_FORMATS = "openquake (fragility), pelicun (demands), csv or parquet (cases), svg, png or pdf"
 _PLACES = "threads (the default), local, slurm, or a scheduler's address such as tcp://HOST:8786"
 
 
@@ -35,6 +36,8 @@ def parser() -> ArgumentParser:
     _submit(commands)
     _folder_commands(commands)
     _replay(commands)
+    _export(commands)
+    _compare(commands)
     _behaviour_factor(commands)
     doctor = add_command(commands, "doctor", "doctor.doctor", "check the installation")
     doctor.add_argument(
@@ -109,6 +112,26 @@ def _replay(commands: Any) -> None:
     add("case", type=within(int, 0, 10**12), metavar="CASE", help="its row in the store, from 0")
     add("--engine", choices=("native", "opensees", "both"), help="default: the job's")
     add("--records", metavar="DIR", help="where the run's records are now")
+
+
+def _export(commands: Any) -> None:
+    purpose = "write the results for other programs, or the figures for a paper"
+    add = add_command(commands, "export", "exports.export", purpose).add_argument
+    add("folder", type=Path, metavar="DIR")
+    add("formats", nargs="+", type=str.lower, metavar="FORMAT", help=_FORMATS)
+    add("--out", type=Path, metavar="FOLDER", help="default: DIR/exports")
+    add("--design", default="", metavar="TEXT", help="only those with this in their name")
+    repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "NAME"}
+    add("--state", **repeated, help="for openquake: only this limit state; repeat it for more")
+    add("--response", **repeated, help="for pelicun: this response too; repeat it for more")
+
+
+def _compare(commands: Any) -> None:
+    add = add_command(commands, "compare", "exports.compare", "set runs side by side").add_argument
+    add("folder", type=Path, metavar="DIR")
+    add("others", type=Path, nargs="+", metavar="DIR")
+    page = Path("comparison.html")
+    add("--out", type=Path, default=page, metavar="FILE", help=f"default: {page}")
 
 
 def _behaviour_factor(commands: Any) -> None:

@@ -1,5 +1,6 @@
 """The bivariate fragility's section of the report, and its lines for the terminal."""
 
+from collections.abc import Iterator
 from functools import partial
 from math import isnan
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from seisrel_hpc.report import bivariate_figures, numbers
 from seisrel_hpc.report.canvas import column, embedded
 from seisrel_hpc.report.findings import Findings, Row
-from seisrel_hpc.report.section import Section
+from seisrel_hpc.report.section import Drawing, Panel, Plotted, Section, Stated
 
 MOST_DRAWN = 3
 """Designs with figures. The others have their tables."""
@@ -60,10 +61,26 @@ def _design(findings: Findings, name: str, drawn: bool) -> dict[str, Any]:
             {(r["protocol"], r["angle_deg"]) for r in tables["pushes"] if r["model"] == "3D"}
         ),
         "figures": {
-            table: embedded(partial(draw, design=name), findings)
-            for table, draw in _FIGURES.items()
-            if drawn and tables[table]
+            table: embedded(draw, findings)
+            for table, draw in (_drawings(findings, name) if drawn else {}).items()
         },
+    }
+
+
+def _drawings(findings: Findings, name: str) -> dict[str, Drawing]:
+    return {
+        table: partial(draw, design=name)
+        for table, draw in _FIGURES.items()
+        if findings.rows(f"bivariate_{table}", design=name)
+    }
+
+
+def _further_figures(findings: Findings) -> dict[str, Drawing]:
+    """Those of the second design end in ``_2``, and so on."""
+    return {
+        f"bivariate_{table}" + (f"_{number}" if number > 1 else ""): draw
+        for number, name in enumerate(findings.context["bivariate"], start=1)
+        for table, draw in _drawings(findings, name).items()
     }
 
 
@@ -90,4 +107,33 @@ def _headlines(findings: Findings) -> list[str]:
     return lines
 
 
-SECTION = Section("bivariate_answer.html", "bivariate.html", _headlines, values=_values)
+def _stated(findings: Findings) -> Iterator[Stated]:
+    for row in findings.tables["bivariate_fragility"]:
+        level, design = row["level"], row["design"]
+        if not isnan(row["annual_rate"]):
+            rate = numbers.ranged(row, "annual_rate", numbers.rate)
+            yield Stated(f"{level}, annual rate from the surface", design, rate)
+        median = numbers.ranged(row, "median_equal_g", numbers.three_figures)
+        yield Stated(f"{level}, median of equal components (g)", design, median)
+
+
+def _plotted(findings: Findings) -> Iterator[Plotted]:
+    designs = {design["name"]: design for design in findings.context["designs"]}
+    for row in findings.tables["bivariate_fragility"]:
+        level, name = row["level"], row["design"]
+        surface = findings.rows("bivariate_curves", design=name, level=level)
+        if rows := [r for r in surface if r["sa_x_g"] == r["sa_y_g"] > 0]:
+            panel = Panel(f"Equal components: {level}", "Sa (g)", "Probability of reaching it")
+            measure = "Sa({:.2f} s, {:.2f} s)".format(*designs[name]["periods"])
+            yield Plotted(panel, name, column(rows, "sa_x_g"), column(rows, "probability"), measure)
+
+
+SECTION = Section(
+    answer="bivariate_answer.html",
+    results="bivariate.html",
+    headlines=_headlines,
+    values=_values,
+    further_figures=_further_figures,
+    stated=_stated,
+    plotted=_plotted,
+)

@@ -4,7 +4,8 @@ import base64
 import io
 from collections.abc import Callable
 from math import ceil
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 import matplotlib
 import numpy as np
@@ -14,7 +15,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from seisrel_hpc.report.findings import Findings, Row
 
-WIDTH = 9.6
+T = TypeVar("T")
+
+WIDTH, PRINT_DPI = 9.6, 300
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = "os^Dv<>"
@@ -31,15 +34,30 @@ STYLE: Any = {
     "legend.frameon": False,
     "text.parse_math": False,  # Labels hold users' text.
     "svg.hashsalt": "seisrel",
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
 }
 
 
-def embedded(draw: Callable[[Findings], Figure], findings: Findings) -> str:
+def embedded(draw: Callable[[T], Figure], data: T) -> str:
     """An SVG data URI."""
-    image = io.BytesIO()
-    with matplotlib.rc_context(STYLE):
-        draw(findings).savefig(image, format="svg", dpi=130, metadata={"Date": None})
+    publish(draw, data, image := io.BytesIO(), "svg", dpi=130)
     return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+
+
+def publish(
+    draw: Callable[[T], Figure], data: T, file: Path | io.BytesIO, kind: str, dpi: int = PRINT_DPI
+) -> None:
+    """With no date in it, so that the same results give the same bytes."""
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    with matplotlib.rc_context(STYLE):
+        draw(data).savefig(file, format=kind, dpi=dpi, metadata=undated)
+
+
+def styled(draw: Callable[[T], Figure], data: T) -> Figure:
+    """To be shown or saved later. Ticks and grids take their style only once they are drawn."""
+    with matplotlib.rc_context(STYLE):
+        (figure := draw(data)).draw_without_rendering()
+    return figure
 
 
 def panels(count: int, across: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:

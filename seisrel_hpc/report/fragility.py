@@ -1,12 +1,14 @@
 """The fragility assessment's section: its answer, and its tables arranged for the page."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from math import isnan
 from typing import Any
 
-from seisrel_hpc.report import demand_figures, fragility_figures, numbers
+from seisrel_hpc.report import demand_figures, fragility_figures, isolation, numbers
+from seisrel_hpc.report.canvas import column
 from seisrel_hpc.report.findings import Findings, Row
-from seisrel_hpc.report.section import Section
+from seisrel_hpc.report.section import Panel, Plotted, Section, Stated
 
 MOST_LISTED = 12
 """With more designs the page gives ranges, and leaves the long tables to their files."""
@@ -110,6 +112,33 @@ def _headlines(findings: Findings) -> list[str]:
     return lines
 
 
+def _answers(findings: Findings) -> Iterator[Stated]:
+    for row in findings.tables["fragility"]:
+        state, design = row["limit_state"], row["design"]
+        if row["response"]:
+            yield Stated(f"{state}, capacity", design, _capacity(row))
+        if not row["method"]:
+            yield Stated(f"{state}, median (g)", design, "no fit")
+            continue
+        if not isnan(row["annual_rate"]):
+            rate = numbers.ranged(row, "annual_rate", numbers.rate)
+            yield Stated(f"{state}, annual rate", design, rate + " †" * row["rate_extrapolated"])
+        median = numbers.ranged(row, "median_g", numbers.three_figures)
+        yield Stated(f"{state}, median (g)", design, median + " †" * row["median_extrapolated"])
+        yield Stated(f"{state}, dispersion", design, numbers.formatted(row["dispersion"], ".2f"))
+    for row in findings.tables["life_cycle_cost"]:
+        yield isolation.stated_cost(findings, row, row["design"])
+
+
+def _curves(findings: Findings) -> Iterator[Plotted]:
+    designs = {design["name"]: design for design in findings.context["designs"]}
+    curves = _grouped(findings.tables["fragility_curves"], "limit_state", "design")
+    for (state, name), rows in curves.items():
+        panel = Panel(f"Fragility: {state}", "Intensity (g)", "Probability of exceedance", "x")
+        measure = fragility_figures.measure_of(designs[name])
+        yield Plotted(panel, name, column(rows, "im_g"), column(rows, "probability"), measure)
+
+
 SECTION = Section(
     answer="fragility_answer.html",
     results="fragility.html",
@@ -122,4 +151,6 @@ SECTION = Section(
         "ida": ("ida_fractiles", demand_figures.incremental),
     },
     values=_values,
+    stated=_answers,
+    plotted=_curves,
 )

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from seisrel_hpc.hazard.measure import CUSTOMARY_DAMPING, Measure
 from seisrel_hpc.report.canvas import COLOURS, MARKERS, column, logarithmic, panels
 from seisrel_hpc.report.findings import Findings
 
@@ -23,6 +24,14 @@ def measure(findings: Findings) -> str:
     if len(periods) > 1:
         return "Sa at the design's period"
     return f"Sa({period:.2f} s)" if (period := periods.pop()) else "PGA"
+
+
+def measure_of(design: dict[str, Any]) -> str:
+    intensity = design["intensity"]
+    period = round(intensity["period"], 2) if intensity["period"] else None
+    return str(
+        Measure(intensity["measure"], period, intensity["damping"] if period else CUSTOMARY_DAMPING)
+    )
 
 
 def ticks(span: np.ndarray, widest: float = 60) -> tuple[float, ...]:

@@ -1,12 +1,18 @@
 """The isolated building's answer, as the report's first table and the terminal give it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
+import numpy as np
+
 from seisrel_hpc.report import numbers, risk_figures, tail_figures
+from seisrel_hpc.report.canvas import column
 from seisrel_hpc.report.findings import Findings, Row
-from seisrel_hpc.report.section import Section
+from seisrel_hpc.report.section import Panel, Plotted, Section, Stated
+
+_RAREST_DRAWN = 1e-8
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,47 @@ def _values(findings: Findings) -> dict[str, Any]:
     }
 
 
+def stated_cost(findings: Findings, row: Row, design: str) -> Stated:
+    quantity = f"Life-cycle cost, {row['code']} ({findings.context['job']['cost']['currency']})"
+    return Stated(quantity, design, numbers.ranged(row, "total", numbers.money))
+
+
+def _stated(findings: Findings) -> Iterator[Stated]:
+    for answer in answers(findings):
+        design = f"R = {answer.radius:g} m"
+        if answer.counted:
+            radius = _ranged(answer.counted, "counted_radius_m") + ", counted"
+        else:
+            radius = _ranged(answer.bearing, "plan_radius_m") + " †" * answer.bearing["beyond_data"]
+        yield Stated("Plan radius", design, radius)
+        for verdict in answer.verdicts:
+            total = len(verdict.objectives)
+            met = f"{total - len(verdict.missed)} of {total}"
+            yield Stated(f"Objectives met, {verdict.code}", design, met)
+            if verdict.cost:
+                yield stated_cost(findings, verdict.cost, design)
+
+
+def _plotted(findings: Findings) -> Iterator[Plotted]:
+    """The slide's curve is that which the answer rests on: counted, or else fitted."""
+    chance = "Probability in the reference period"
+    slides = Panel("Slide of the bearings", "Plan radius (m)", chance, "y")
+    drifts = Panel("Drift of the worst storey", "Drift limit (%)", chance, "y")
+    for answer in answers(findings):
+        design, radius = f"R = {answer.radius:g} m", answer.radius
+        table, name = (
+            ("tail_curve", "counted") if answer.counted else ("design_curve", "probability")
+        )
+        rarest = answer.bearing["probability"] / 15
+        rows = [row for row in findings.rows(table, radius_m=radius) if row[name] >= rarest]
+        yield Plotted(slides, design, column(rows, "plan_radius_m"), column(rows, name))
+        rows = findings.rows("objectives", radius_m=radius)
+        limits, which = np.unique(column(rows, "drift_limit"), return_inverse=True)
+        np.maximum.at(worst := np.zeros(len(limits)), which, column(rows, "probability"))
+        seen = worst >= _RAREST_DRAWN
+        yield Plotted(drifts, design, 100 * limits[seen], worst[seen])
+
+
 SECTION = Section(
     answer="isolation_answer.html",
     results="isolation.html",
@@ -106,4 +153,6 @@ SECTION = Section(
         "cost": ("cost", risk_figures.cost),
     },
     values=_values,
+    stated=_stated,
+    plotted=_plotted,
 )

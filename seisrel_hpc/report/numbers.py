@@ -1,5 +1,6 @@
 """Numbers as a reader wants them."""
 
+from collections.abc import Callable, Mapping
 from math import isnan
 from typing import Any
 
@@ -37,3 +38,12 @@ def percent(value: float) -> str:
 
 def factor(value: float) -> str:
     return rate(value) if value < 0.01 else formatted(value, ".3f" if value < 0.1 else ".2f")
+
+
+def ranged(row: Mapping[str, Any], key: str, shown: Callable[[float], str]) -> str:
+    """A row's value with its interval, from the columns ``KEY_lower`` and ``KEY_upper``."""
+    return f"{shown(row[key])} ({shown(row[f'{key}_lower'])} to {shown(row[f'{key}_upper'])})"
+
+
+def three_figures(value: float) -> str:
+    return formatted(value, ".3g")

@@ -2,12 +2,12 @@
 
 import json
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from seisrel_hpc.report import hazard_figures, numbers, sampling_figures
 from seisrel_hpc.report.canvas import embedded
 from seisrel_hpc.report.findings import Findings
-from seisrel_hpc.report.section import Figures
+from seisrel_hpc.report.section import Drawing, Figures
 from seisrel_hpc.report.sections import sections
 
 _INPUT_FIGURES: Figures = {
@@ -20,7 +20,7 @@ _SAMPLING_FIGURES: Figures = {
 }
 
 
-def render(findings: Findings) -> str:
+def template(name: str) -> Template:
     environment = Environment(
         loader=PackageLoader("seisrel_hpc.report"),
         autoescape=True,
@@ -37,8 +37,12 @@ def render(findings: Findings) -> str:
         "money": numbers.money,
         "of": lambda key, table: table[key],
     }
+    return environment.get_template(name)
+
+
+def render(findings: Findings) -> str:
     job = findings.context["job"]
-    return environment.get_template("report.html").render(
+    return template("report.html").render(
         summary=findings.summary,
         tables=findings.tables,
         context=findings.context,
@@ -52,6 +56,15 @@ def render(findings: Findings) -> str:
     )
 
 
+def drawings(findings: Findings) -> dict[str, Drawing]:
+    """Every figure of the page, by name."""
+    found: dict[str, Drawing] = {}
+    for section in sections(findings):
+        found |= _present(section.figures, findings)
+        found |= section.further_figures(findings) if section.further_figures else {}
+    return found | _present(_input_figures(findings), findings)
+
+
 def _input_figures(findings: Findings) -> Figures:
     if findings.context["classic"]:
         return _INPUT_FIGURES
@@ -63,8 +76,8 @@ def _input_figures(findings: Findings) -> Figures:
 
 
 def _drawn(figures: Figures, findings: Findings) -> dict[str, str]:
-    return {
-        name: embedded(draw, findings)
-        for name, (table, draw) in figures.items()
-        if findings.tables.get(table)
-    }
+    return {name: embedded(draw, findings) for name, draw in _present(figures, findings).items()}
+
+
+def _present(figures: Figures, findings: Findings) -> dict[str, Drawing]:
+    return {name: draw for name, (table, draw) in figures.items() if findings.tables.get(table)}

@@ -1,15 +1,47 @@
 """An assessment's part of the report and of the terminal's output."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from seisrel_hpc.report.findings import Findings
 
-Figures = Mapping[str, tuple[str, Callable[[Findings], Figure]]]
+Drawing = Callable[[Findings], Figure]
+Figures = Mapping[str, tuple[str, Drawing]]
 """By name, a table and a drawing. Each is drawn if its table has rows."""
+
+
+@dataclass(frozen=True)
+class Stated:
+    """One answer, to be set beside those of other runs."""
+
+    quantity: str
+    design: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    x: str
+    y: str
+    logarithmic: str = ""
+    """Which axes are."""
+
+
+@dataclass(frozen=True)
+class Plotted:
+    """One curve, to be laid over those of other runs."""
+
+    panel: Panel
+    design: str
+    x: np.ndarray
+    y: np.ndarray
+    measure: str = ""
+    """Of the intensity along x, if that is one."""
 
 
 @dataclass(frozen=True)
@@ -24,3 +56,8 @@ class Section:
     """A few lines for the terminal."""
     figures: Figures = field(default_factory=dict)
     values: Callable[[Findings], dict[str, Any]] | None = None
+    further_figures: Callable[[Findings], dict[str, Drawing]] | None = None
+    """Those that ``values`` embeds itself, since their number depends on the job."""
+    stated: Callable[[Findings], Iterable[Stated]] | None = None
+    plotted: Callable[[Findings], Iterable[Plotted]] | None = None
+    """These two are its part in a comparison of runs."""

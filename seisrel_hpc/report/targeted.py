@@ -1,10 +1,12 @@
 """Reliability-targeted behaviour factors, as the report and the terminal give them."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from seisrel_hpc.report import numbers, targeted_figures
+from seisrel_hpc.report.canvas import column
 from seisrel_hpc.report.findings import Findings, Row
-from seisrel_hpc.report.section import Section
+from seisrel_hpc.report.section import Panel, Plotted, Section, Stated
 
 
 def factor_text(row: Row) -> str:
@@ -61,6 +63,24 @@ def _values(findings: Findings) -> dict[str, Any]:
     }
 
 
+def _stated(findings: Findings) -> Iterator[Stated]:
+    for row in _answers(findings):
+        state, family = row["state"].replace("_", " "), row["family"]
+        factor = f"{factor_text(row)} ({factor_detail(row)})"
+        yield Stated(f"q_RT for β = {row['target_index']:.3g}, {state}", family, factor)
+        index = numbers.formatted(row["code_index"], ".2f")
+        yield Stated(f"β of the code's q, {state}", family, index)
+
+
+def _plotted(findings: Findings) -> Iterator[Plotted]:
+    for row in _answers(findings):
+        state, family = row["state"], row["family"]
+        title = f"Behaviour factor: {state.replace('_', ' ')}"
+        panel = Panel(title, "Reliability index for one year, β", "q_RT", "y")
+        rows = findings.rows("behaviour_factor_curves", family=family, state=state)
+        yield Plotted(panel, family, column(rows, "index"), column(rows, "q_rt"))
+
+
 SECTION = Section(
     answer="targeted_answer.html",
     results="targeted.html",
@@ -73,4 +93,6 @@ SECTION = Section(
         "factor_maps": ("national_map", targeted_figures.factor_maps),
     },
     values=_values,
+    stated=_stated,
+    plotted=_plotted,
 )

@@ -6,10 +6,14 @@ import numpy as np
 import pytest
 
 from seisrel_hpc.engines.protocol import Status
+from seisrel_hpc.report.comparison import Comparison
 from seisrel_hpc.report.findings import saved_findings
+from seisrel_hpc.report.page import drawings
+from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import load_job
-from seisrel_hpc.study.reduce import reduce_and_report, report_folder
+from seisrel_hpc.study.reduce import reduce, reduce_and_report, report_folder
+from tests import browser
 from tests.campaigns import filled, table, write_small_job
 
 MARKUP = "<script>alert(1)</script> $x_$"
@@ -67,3 +71,29 @@ def test_report_is_rewritten_the_same_until_the_results_change(folder):
     assert (folder / "report.html").read_bytes() == before
     (folder / "results.h5").touch()
     assert saved_findings(folder) is None
+
+
+def test_the_report_opens_in_a_browser_with_its_text_as_text(folder):
+    assert browser.faults(folder / "report.html", heading=MARKUP) == []
+
+
+def test_the_browser_check_finds_each_kind_of_fault(tmp_path):
+    (page := tmp_path / "page.html").write_text(
+        '<h1><b>Bold</b></h1><script>absent()</script><img src="absent.png" alt="a" width=90>'
+        '<details><table style="width: 900px"><td>wide</table></details>'
+    )
+    found = " ".join(browser.faults(page, heading="<b>Bold</b>"))
+    kinds = ("print: cut off: wide", "undrawn: a", "too small", "wide in 375", "exceptionThrown")
+    kinds += ("console: Failed to load", "request: file:", "heading: Bold")
+    assert [kind for kind in kinds if kind not in found] == []
+
+
+def test_every_figure_of_the_page_has_a_name_and_its_answers_can_be_compared(folder):
+    findings, page = reduce(Store(folder)), (folder / "report.html").read_text(encoding="utf-8")
+    assert len(drawings(findings)) == page.count("<figure>")
+    comparison = Comparison({"a": findings, "b": findings})
+    radius = findings.tables["plan_radius"][1]["plan_radius_m"]
+    assert {row[0]: row[2] for row in comparison.answers}["Plan radius: R = 3 m"][
+        :4
+    ] == f"{radius:.2f}"
+    assert comparison.differences == [] and len(comparison.curves) == 2

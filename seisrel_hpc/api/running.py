@@ -1,0 +1,102 @@
+"""Running a job from Python, as the command in a child: MPI and signals never touch the caller."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from seisrel_hpc.api.results import Place, Results, open_results
+from seisrel_hpc.cli import BAD_INPUT
+from seisrel_hpc.errors import InputError, RunError
+from seisrel_hpc.processes import child_environment, ending, signal_when_orphaned
+
+_FAILURES = ("seisrel: ", "seisrel run: error: ")
+
+
+def run(
+    job: Place,
+    out: Place,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    records: Place | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    cases: int | None = None,
+    audit: int | None = None,
+    retry: bool = False,
+    progress: bool = True,
+) -> Results:
+    """Simulate, reduce and report, as ``seisrel run`` does. Call it again to resume.
+
+    ``settings`` maps dotted keys of the job to values, as ``--set`` does. Raises InputError for
+    bad input, and RunError if the run fails. An interrupt stops it and keeps the finished cases.
+    """
+    flags = {"--records": records, "--engine": engine, "--cases": cases, "--audit": audit}
+    flags |= {"--out": out, "-n": workers}
+    arguments = [
+        *(f"{flag}={_expanded(value)}" for flag, value in flags.items() if value is not None),
+        *(f"--set={key}={_as_toml(key, value)}" for key, value in (settings or {}).items()),
+        *["--retry"] * retry,
+    ]
+    status, said = _command(["run", *arguments, "--", _expanded(job)], progress)
+    if status == BAD_INPUT:
+        raise InputError(said)
+    if status:
+        raise RunError(said or f"the run {ending(status)}")
+    return open_results(out)
+
+
+def _expanded(value: Any) -> str:
+    return os.path.expanduser(str(value))
+
+
+def _command(arguments: list[str], progress: bool) -> tuple[int, str]:
+    """Its exit status, and what it said of its failure."""
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "seisrel_hpc", *arguments],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        env=child_environment() | {"PYTHONIOENCODING": "utf-8"},
+        process_group=0,
+        preexec_fn=lambda: signal_when_orphaned(signal.SIGTERM),
+    ) as child:
+        assert child.stdout
+        try:
+            said = _relayed(child.stdout, progress)
+        except BaseException:
+            child.terminate()
+            child.communicate()
+            raise
+    return child.returncode, said
+
+
+def _relayed(lines: Iterable[str], progress: bool) -> str:
+    """A notebook shows what is printed here, but not what a child writes."""
+    failure, latest = [], ""
+    for line in lines:
+        if prefix := next((start for start in _FAILURES if line.startswith(start)), None):
+            failure.append(line.removeprefix(prefix))
+        elif progress:
+            print(line, end="", flush=True)
+        latest = line
+    return "".join(failure or latest).rstrip()
+
+
+def _as_toml(key: str, value: Any) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        pairs = (f"{_as_toml(key, str(k))} = {_as_toml(key, v)}" for k, v in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, list | tuple | range):
+        return f"[{', '.join(_as_toml(key, item) for item in value)}]"
+    if isinstance(value, float):
+        return repr(value)
+    if isinstance(value, int | str | os.PathLike):
+        return json.dumps(value, ensure_ascii=False, default=os.fspath)
+    raise InputError(f"settings: {key} holds {value!r}; give a number, text, flag, list or dict")

@@ -1,0 +1,162 @@
+"""Runs side by side: what differs in their jobs, their answers and their curves."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from seisrel_hpc.report.canvas import COLOURS, DASHES, embedded, logarithmic, panels
+from seisrel_hpc.report.findings import Findings
+from seisrel_hpc.report.page import template
+from seisrel_hpc.report.section import Plotted
+from seisrel_hpc.report.sections import sections
+
+ABSENT = "–"
+WIDEST = 44
+"""Of a job's value on the terminal. The page has it whole."""
+
+_STROKES = ("-", *DASHES)
+
+Lines = list[list[str]]
+"""A table's rows: a label, then a cell for each run."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    runs: dict[str, Findings]
+
+    @cached_property
+    def differences(self) -> Lines:
+        return list(_differences("", [run.context["job"] for run in self.runs.values()]))
+
+    @cached_property
+    def answers(self) -> Lines:
+        """Designs of one name share a row, as do those of runs that have one design each."""
+        alone = all(len(run.tables["status"]) == 1 for run in self.runs.values())
+        cells: dict[str, dict[str, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
+        for name, run in self.runs.items():
+            for section in sections(run):
+                for each in section.stated(run) if section.stated else ():
+                    cells[each.quantity]["" if alone else each.design][name] = each.text
+        return [
+            [f"{quantity}: {design}" if design else quantity]
+            + [found.get(name, ABSENT) for name in self.runs]
+            for quantity, designs in cells.items()
+            for design, found in designs.items()
+        ]
+
+    @property
+    def basis(self) -> Lines:
+        summaries = [run.summary for run in self.runs.values()]
+        counts = {
+            k: [s["status_counts"][k] for s in summaries] for k in summaries[0]["status_counts"]
+        }
+        kinds = ["simulated" if s["motions"]["simulated"] else "recorded" for s in summaries]
+        return [
+            *([f"Cases {name}", *map(str, own)] for name, own in counts.items() if any(own)),
+            ["Ground motions", *kinds],
+            ["Warnings in its report", *(str(len(s["warnings"])) for s in summaries)],
+        ]
+
+    @property
+    def tables(self) -> dict[str, Lines]:
+        return {"Answers": self.answers, "Basis": self.basis, "Job": self.differences}
+
+    @cached_property
+    def curves(self) -> dict[str, dict[str, list[Plotted]]]:
+        """By panel, then by run."""
+        found: dict[str, dict[str, list[Plotted]]] = defaultdict(lambda: defaultdict(list))
+        for name, run in self.runs.items():
+            for section in sections(run):
+                for curve in section.plotted(run) if section.plotted else ():
+                    found[curve.panel.title][name].append(curve)
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        lines = []
+        for name, summary in ((name, run.summary) for name, run in self.runs.items()):
+            if summary["motions"]["simulated"]:
+                lines.append(f"{name} rests on simulated ground motions. Do not design from it.")
+            if summary["partial"]:
+                lines.append(f"{name} is partial: its numbers will change.")
+            if summary["audit"]["agreeing"] < summary["audit"]["cases"]:
+                lines.append(f"The audit of {name} failed: OpenSees does not confirm it.")
+        every = [c for runs in self.curves.values() for own in runs.values() for c in own]
+        if len({curve.measure for curve in every if curve.measure}) > 1:
+            lines.append(
+                "The intensity measures differ, so the medians and fragility curves do not rank "
+                "the designs. Compare annual rates."
+            )
+        if any(len(own) > len(_STROKES) for runs in self.curves.values() for own in runs.values()):
+            lines.append(f"The figure shows only the first {len(_STROKES)} designs of each run.")
+        return lines
+
+
+def _differences(key: str, values: list[Any]) -> Iterator[list[str]]:
+    """A table that one job lacks altogether is one row, not one for each of its keys."""
+    if all(value == values[0] for value in values):
+        return
+    tables = [value for value in values if isinstance(value, dict)]
+    if len(tables) < len(values):
+        yield [key, *map(_written, values)]
+        return
+    for name in dict.fromkeys(name for table in tables for name in table):
+        yield from _differences(f"{key}.{name}" if key else name, [t.get(name) for t in tables])
+
+
+def _written(value: Any) -> str:
+    if value is None:
+        return ABSENT
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def overlaid(comparison: Comparison) -> Figure:
+    """A run keeps its colour; its designs differ by their dashes."""
+    lines = max(
+        sum(len(own[: len(_STROKES)]) for own in runs.values())
+        for runs in comparison.curves.values()
+    )
+    figure, axes = panels(len(comparison.curves), 2, 2.8 + 0.17 * lines)
+    colours = dict(zip(comparison.runs, COLOURS, strict=False))
+    for here, runs in zip(axes, comparison.curves.values(), strict=True):
+        labels = []
+        for name, curves in runs.items():
+            for curve, stroke in zip(curves, _STROKES, strict=False):
+                here.plot(curve.x, curve.y, color=colours[name], ls=stroke, lw=1.6)
+                labels.append(", ".join(filter(None, (name, curve.design, curve.measure))))
+        panel = next(iter(runs.values()))[0].panel
+        for axis in panel.logarithmic:
+            low, high = getattr(here.dataLim, f"interval{axis}")
+            logarithmic(here, axis, (1, 2, 5) if high < 100 * low else (1,))
+        here.set(title=panel.title, xlabel=panel.x, ylabel=panel.y)
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
+        here.legend(here.lines, [_clipped(text, 70) for text in labels], fontsize="small", **below)
+    return figure
+
+
+def render(comparison: Comparison) -> str:
+    return template("comparison.html").render(
+        comparison=comparison,
+        names=list(comparison.runs),
+        curves=embedded(overlaid, comparison) if comparison.curves else None,
+    )
+
+
+def text_lines(comparison: Comparison) -> list[str]:
+    rows: Lines = []
+    for title, table in comparison.tables.items():
+        shown = [list(map(_clipped, row)) if title == "Job" else row for row in table]
+        rows += [[], [title, *comparison.runs], *shown] if table else []
+    widths = [max(map(len, cells)) for cells in zip(*filter(None, rows), strict=True)]
+    return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows[1:]]
+
+
+def _clipped(text: str, widest: int = WIDEST) -> str:
+    """In the middle, since a path differs at its end."""
+    half, text = widest // 2, " ".join(text.split())
+    return text if len(text) <= widest else f"{text[: half - 1]}…{text[-half:]}"
