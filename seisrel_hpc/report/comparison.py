@@ -112,6 +112,9 @@ def _differences(key: str, values: list[Any]) -> Iterator[list[str]]:
 def _written(value: Any) -> str:
     if value is None:
         return ABSENT
+    if isinstance(value, dict):
+        given = (f"{k} = {_written(v)}" for k, v in value.items() if v not in (None, {}, [], ()))
+        return f"{{{', '.join(given)}}}"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 

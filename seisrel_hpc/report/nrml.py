@@ -42,9 +42,9 @@ def function(imt: str, curves: Sequence[Curve]) -> Function:
         return np.vstack([curve.probability(im) for curve in curves])
 
     searched = exceedances(_SEARCHED)
-    first = np.count_nonzero(searched.max(axis=0) < _NEGLIGIBLE) - 1
+    none = np.count_nonzero(searched.max(axis=0) < _NEGLIGIBLE)
     last = np.count_nonzero(searched.min(axis=0) < 1 - _NEGLIGIBLE)
-    first = int(np.clip(first, 0, len(_SEARCHED) - 2))
+    first = int(np.clip(none - 1, 0, len(_SEARCHED) - 2))
     low, high = _SEARCHED[first], _SEARCHED[np.clip(last, first + 1, len(_SEARCHED) - 1)]
     levels = np.geomspace(low, high, LEVELS)
     own = exceedances(levels)

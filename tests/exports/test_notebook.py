@@ -58,5 +58,5 @@ def test_an_interrupted_store_of_format_1_opens_with_the_rows_of_its_shard(tmp_p
     results = seisrel_hpc.open_results(out)
     assert results.to_pandas().status.value_counts()[["completed", "pending"]].tolist() == [7, 5]
     assert "1-PFA-0-1" in results.export("pelicun")[0].read_text()
-    with pytest.raises(seisrel_hpc.InputError, match=r"add a \[fragility\]"):
+    with pytest.raises(seisrel_hpc.InputError, match="at 2% damping"):
         results.export("openquake")

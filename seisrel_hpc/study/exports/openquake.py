@@ -29,10 +29,11 @@ Curves = dict[str, dict[str, Curve | None]]
 def export(run: Finished, order: Order) -> Export:
     chosen = run.chosen(order.design)
     designs = {run.designs[k]["name"]: run.designs[k] for k in chosen}
+    measures = {name: _imt(run, design) for name, design in designs.items()}
     found = _curves(run, chosen)
     states, curves, notices = _common_states(run, found, designs, order.states)
     functions = {
-        name: nrml.function(_imt(run, designs[name]), [own[state] for state in states])
+        name: nrml.function(measures[name], [own[state] for state in states])
         for name, own in curves.items()
     }
     notices = [*_treatment(run, chosen), *notices, *_changes(run, states, functions)]
@@ -137,7 +138,7 @@ def _imt(run: Finished, design: dict[str, Any]) -> str:
     ):
         raise InputError(
             f"{run.store.folder}: its intensity is {measure}, and OpenQuake would read it as Sa at "
-            "5% damping; run the job with sampling.damping = 0.05, or on the PGA"
+            "5% damping; run the job into a new folder with sampling.damping = 0.05"
         )
     return str(measure)
 
