@@ -35,10 +35,10 @@ def parser() -> ArgumentParser:
     _run(commands)
     _submit(commands)
     _folder_commands(commands)
+    _behaviour_factor(commands)
     _replay(commands)
     _export(commands)
     _compare(commands)
-    _behaviour_factor(commands)
     doctor = add_command(commands, "doctor", "doctor.doctor", "check the installation")
     doctor.add_argument(
         "folder", type=Path, nargs="?", default=Path(), metavar="DIR", help="where results will go"
@@ -114,26 +114,6 @@ def _replay(commands: Any) -> None:
     add("--records", metavar="DIR", help="where the run's records are now")
 
 
-def _export(commands: Any) -> None:
-    purpose = "write the results for other programs, or the figures for a paper"
-    add = add_command(commands, "export", "exports.export", purpose).add_argument
-    add("folder", type=Path, metavar="DIR")
-    add("formats", nargs="+", type=str.lower, metavar="FORMAT", help=_FORMATS)
-    add("--out", type=Path, metavar="FOLDER", help="default: DIR/exports")
-    add("--design", default="", metavar="TEXT", help="only those with this in their name")
-    repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "NAME"}
-    add("--state", **repeated, help="for openquake: only this limit state; repeat it for more")
-    add("--response", **repeated, help="for pelicun: this response too; repeat it for more")
-
-
-def _compare(commands: Any) -> None:
-    add = add_command(commands, "compare", "exports.compare", "set runs side by side").add_argument
-    add("folder", type=Path, metavar="DIR")
-    add("others", type=Path, nargs="+", metavar="DIR")
-    page = Path("comparison.html")
-    add("--out", type=Path, default=page, metavar="FILE", help=f"default: {page}")
-
-
 def _behaviour_factor(commands: Any) -> None:
     purpose = "for a site and a target reliability, the behaviour factor, from a finished run"
     command = add_command(commands, "behaviour-factor", "factors.behaviour_factor", purpose)
@@ -153,6 +133,26 @@ def _behaviour_factor(commands: Any) -> None:
     add("--longitude", type=within(float, -180, 180), metavar="DEGREES")
     add("--soil", type=str.upper, choices=tuple("ABCDE"))
     add("--topography", type=str.upper, choices=("T1", "T2", "T3", "T4"))
+
+
+def _export(commands: Any) -> None:
+    purpose = "write the results for other programs, or the figures for a paper"
+    add = add_command(commands, "export", "exports.export", purpose).add_argument
+    add("folder", type=Path, metavar="DIR")
+    add("formats", nargs="+", type=str.lower, metavar="FORMAT", help=_FORMATS)
+    add("--out", type=Path, metavar="FOLDER", help="default: DIR/exports")
+    add("--design", default="", metavar="TEXT", help="only those with this in their name")
+    repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "NAME"}
+    add("--state", **repeated, help="for openquake: only this limit state; repeat it for more")
+    add("--response", **repeated, help="for pelicun: this response too; repeat it for more")
+
+
+def _compare(commands: Any) -> None:
+    add = add_command(commands, "compare", "exports.compare", "set runs side by side").add_argument
+    add("folder", type=Path, metavar="DIR")
+    add("others", type=Path, nargs="+", metavar="DIR")
+    page = Path("comparison.html")
+    add("--out", type=Path, default=page, metavar="FILE", help=f"default: {page}")
 
 
 def _job(command: ArgumentParser) -> None:
