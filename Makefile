@@ -25,7 +25,7 @@ compile = $(1)/python -m compileall -q seisrel_hpc && \
 kernels: $(VENV)/installed-extras
 	$(call compile,$(BIN))
 
-test: kernels
+test: kernels $(VENV)/readers/installed
 	$(ONE) $(BIN)/$(PYTEST) -m "not slow"
 
 test-slow: kernels
@@ -61,8 +61,14 @@ $(VENV)/installed: setup.cfg constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-extras: setup.cfg constraints.txt | $(BIN)/python
-	$(INSTALL) '.[cluster,seismic,fuzz,test,lint]'
+	$(INSTALL) '.[cluster,seismic,tables,fuzz,test,lint]'
 	touch $@ $(VENV)/installed
+
+# OpenQuake and pelicun, which load our exports in a test. They need versions that we do not use.
+$(VENV)/readers/installed: tests/exports/readers.txt | $(BIN)/python
+	rm -rf $(@D)
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target $(@D) --requirement $<
+	touch $@
 
 # An MPI build of h5py from conda-forge, under a venv that has the rest. The wheel's MPI must go.
 $(MPIO)/installed: setup.cfg constraints.txt

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from seisrel_hpc.study.engines import make_engine
+from tests.absence import absent
 
 # The ranks import the tests' tasks by name, and open no port.
 os.environ |= {"PYTHONPATH": str(Path(__file__).resolve().parents[1]), "UCX_TLS": "self,sm"}
@@ -30,8 +31,7 @@ def shared():
 
     def find(name):
         if not (SHARED / name).exists():
-            stop = pytest.fail if os.environ.get("CI") else pytest.skip
-            stop(f"the reference data ../shared/{name} is absent")
+            absent(f"the reference data ../shared/{name} is absent")
         return SHARED / name
 
     return find

@@ -95,10 +95,12 @@ class Results(os.PathLike[str]):
         design: str = "",
         states: Iterable[str] = (),
         responses: Iterable[str] = (),
+        records: Place | None = None,
     ) -> list[Path]:
         """As ``seisrel export`` does; it prints what was left out, and returns the files."""
         folder = self.folder / "exports" if out is None else _path(out)
-        order = Order(folder, design, _several(states), _several(responses))
+        moved = None if records is None else str(_path(records))
+        order = Order(folder, design, _several(states), _several(responses), moved)
         files, notices = exports.export(self._run, formats, order)
         for notice in notices:
             print(notice)

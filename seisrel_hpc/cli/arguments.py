@@ -145,6 +145,7 @@ def _export(commands: Any) -> None:
     repeated: dict[str, Any] = {"action": "append", "default": [], "metavar": "NAME"}
     add("--state", **repeated, help="for openquake: only this limit state; repeat it for more")
     add("--response", **repeated, help="for pelicun: this response too; repeat it for more")
+    add("--records", metavar="DIR", help="for pelicun: where the run's records are now")
 
 
 def _compare(commands: Any) -> None:

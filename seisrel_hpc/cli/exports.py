@@ -16,7 +16,8 @@ MOST_LISTED = 24
 
 def export(options: Namespace) -> int:
     folder = options.out or options.folder / "exports"
-    order = Order(folder, options.design, tuple(options.state), tuple(options.response))
+    chosen = options.design, tuple(options.state), tuple(options.response)
+    order = Order(folder, *chosen, options.records)
     run = Finished.open(options.folder, Terminal().say)
     files, notices = exports.export(run, options.formats, order)
     for path in files[:MOST_LISTED]:

@@ -11,7 +11,13 @@ from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.model.modes import modes as find_modes
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.report.exports import to_csv
-from seisrel_hpc.report.frame_figures import Curve, Deformed, save_modes, save_pushovers
+from seisrel_hpc.report.frame_figures import (
+    Curve,
+    Deformed,
+    mode_shapes,
+    save_modes,
+    save_pushovers,
+)
 from seisrel_hpc.store.files import write_text
 from seisrel_hpc.study.capacity import PATTERNS, POINTS, Capacity, capacity, hinge_states
 from seisrel_hpc.study.designs import Design, designs
@@ -29,16 +35,13 @@ def modes(options: Namespace) -> int:
         found, assembly = find_modes(structure), assemble(structure)
         shares = (found.participation**2 / (assembly.influence @ assembly.mass + 1e-300)[:, None]).T
         print(f"{design.name}{', on sticking bearings' * bool(structure.bearings)}")
-        shapes = []
         for mode, period in enumerate(found.periods[: options.count]):
             masses = zip("xy"[: structure.directions], shares[mode], strict=False)
             listed = ", ".join(f"{share:.0%} along {axis}" for axis, share in masses)
             print(f"    Mode {mode + 1}: {period:.3f} s; effective mass {listed}")
-            moved = (assembly.nodal @ found.shapes[:, mode]).reshape(-1, 6)[:, :3]
-            shapes.append(Deformed(f"Mode {mode + 1}, {period:.2f} s", structure, moved))
         for line in _damper_lines(design):
             print(line)
-        drawn[design.name] = shapes[:MOST_DRAWN]
+        drawn[design.name] = mode_shapes(structure, found, min(options.count, MOST_DRAWN))
     save_modes(options.plot, dict(list(drawn.items())[:MOST_DRAWN]))
     _say_where(options, len(drawn))
     return 0

@@ -11,6 +11,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from seisrel_hpc.model.assembly import assemble
+from seisrel_hpc.model.modes import Modes
 from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.report.canvas import COLOURS, MARKERS, STYLE, WIDTH
 
@@ -35,6 +37,16 @@ class Curve(NamedTuple):
     state: Deformed
 
 
+def mode_shapes(structure: Structure, found: Modes, count: int) -> list[Deformed]:
+    moved = (assemble(structure).nodal @ found.shapes[:, :count]).reshape(
+        len(structure.nodes), 6, -1
+    )
+    return [
+        Deformed(f"Mode {mode + 1}, {period:.2f} s", structure, moved[:, :3, mode])
+        for mode, period in enumerate(found.periods[:count])
+    ]
+
+
 def save_modes(path: Path, designs: Mapping[str, Sequence[Deformed]]) -> None:
     with matplotlib.rc_context(STYLE):
         figure, rows = _rows(list(designs))
@@ -42,7 +54,7 @@ def save_modes(path: Path, designs: Mapping[str, Sequence[Deformed]]) -> None:
             for axes, shape in zip(
                 row.subplots(1, len(shapes), squeeze=False)[0], shapes, strict=True
             ):
-                _draw(axes, shape)
+                draw_deformed(axes, shape)
         figure.savefig(path, dpi=150)
 
 
@@ -61,7 +73,7 @@ def save_pushovers(
                     graph.plot(
                         roof, shear / 1e3, MARKERS[points.index(name)], color=colour, mfc="w"
                     )
-                _draw(axes, curve.state)
+                draw_deformed(axes, curve.state)
             graph.set(xlabel="Roof displacement (m)", ylabel="Base shear (kN)")
             graph.set(xlim=(0, None), ylim=(0, None))
             graph.legend()
@@ -86,7 +98,7 @@ def _rows(names: list[str]) -> tuple[Figure, list]:
     return figure, rows
 
 
-def _draw(axes: Axes, shape: Deformed) -> None:
+def draw_deformed(axes: Axes, shape: Deformed) -> None:
     """In elevation; a 3D frame obliquely, with y running back to the right."""
     structure = shape.structure
     still = np.array([node.position for node in structure.nodes])

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from math import isinf
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, SubFigure
 
-from seisrel_hpc.model.assembly import assemble
 from seisrel_hpc.model.modes import modes
-from seisrel_hpc.model.structure import UX, UZ, Structure
+from seisrel_hpc.model.structure import UX, UZ, Bearing, Structure
 from seisrel_hpc.report.canvas import COLOURS, MARKERS, WIDTH
-from seisrel_hpc.report.frame_figures import Deformed, _draw
+from seisrel_hpc.report.frame_figures import draw_deformed, mode_shapes
 
 MODES = 3
 MOST_TICKS = 9
@@ -28,42 +28,30 @@ def model_figure(structures: Mapping[str, Structure]) -> Figure:
     figure = Figure(figsize=(WIDTH, sum(heights)), layout="constrained")
     parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights).flat
     for part, (name, structure) in zip(parts, structures.items(), strict=True):
-        part.suptitle(name, fontweight="bold")
+        state = " (modes on sticking bearings)" * bool(structure.bearings)
+        part.suptitle(name + state, fontweight="bold")
         _design(part, structure)
     return figure
 
 
 def layout(structure: Structure) -> tuple[Any, ...]:
     """Equal for two structures whose plans and elevations look the same."""
-    groups = _lines(structure) | _marks(structure)
+    groups = _lines(structure) | _marks(structure) | {"Moat": _moat(structure)}
     return tuple((label, places.tobytes()) for label, places in groups.items())
 
 
 def _design(part: SubFigure, structure: Structure) -> None:
     views = _VIEWS[1:2] if structure.plane else _VIEWS
-    shapes = _mode_shapes(structure)
+    shapes = mode_shapes(structure, modes(structure), MODES)
     grid = (1, 1 + MODES) if structure.plane else (2, MODES)
     panels = (part.add_subplot(*grid, k + 1) for k in range(len(views) + len(shapes)))
     for (title, along), axes in zip(views, panels, strict=False):
         _view(axes, structure, along)
         axes.set_title(title)
     for shape, axes in zip(shapes, panels, strict=True):
-        _draw(axes, shape)
+        draw_deformed(axes, shape)
     handles, labels = part.axes[0].get_legend_handles_labels()
-    part.legend(handles, labels, loc="outside lower center", ncols=4)
-
-
-def _mode_shapes(structure: Structure) -> list[Deformed]:
-    found, nodal = modes(structure), assemble(structure).nodal
-    state = ", bearings sticking" * bool(structure.bearings)
-    return [
-        Deformed(
-            f"Mode {mode + 1}, {period:.2f} s{state}",
-            structure,
-            (nodal @ found.shapes[:, mode]).reshape(-1, 6)[:, :3],
-        )
-        for mode, period in enumerate(found.periods[:MODES])
-    ]
+    part.legend(handles, labels, loc="outside lower center", ncols=5)
 
 
 def _view(axes: Axes, structure: Structure, along: tuple[int, int]) -> None:
@@ -73,6 +61,8 @@ def _view(axes: Axes, structure: Structure, along: tuple[int, int]) -> None:
         width = 1.1 if label == "Members" or UZ in along else 4.0
         drawn = LineCollection(list(ends[..., along]), colors=_LINES[label], linewidths=width)
         axes.add_collection(drawn).set(label=label, zorder=2 + (label == "Members"))
+    if len(walls := _moat(structure)):
+        axes.plot(*walls[:, along].T, "--", color="0.45", lw=1, label="Moat wall", zorder=1)
     *bearings, (masses, centres) = _marks(structure).items()
     for k, (label, places) in enumerate(bearings):
         colour, marker = _BEARING_COLOURS[k % len(_BEARING_COLOURS)], MARKERS[k % len(MARKERS)]
@@ -101,6 +91,23 @@ def _marks(structure: Structure) -> dict[str, np.ndarray]:
     """By label: (points, 3). Each kind of bearing, and last the floors' centres of mass."""
     marks = defaultdict(list)
     for bearing in structure.bearings:
-        marks["Bearings"].append(structure.nodes[bearing.nodes[1]].position)
+        marks[_kind(bearing)].append(structure.nodes[bearing.nodes[1]].position)
     marks["Centres of mass"] = [node.position for node in structure.nodes if node.mass[UX]]
     return {label: np.array(places) for label, places in marks.items()}
+
+
+def _kind(bearing: Bearing) -> str:
+    if bearing.rubber:
+        return "Lead-rubber bearings"
+    return "Flat sliders" if isinf(bearing.radius) else "Friction pendulums"
+
+
+def _moat(structure: Structure) -> np.ndarray:
+    """(5, 3): the walls as a closed line, a gap away from the outer bearings. Or no points."""
+    stopped = next((bearing for bearing in structure.bearings if bearing.stop), None)
+    if not stopped or not stopped.stop:
+        return np.empty((0, 3))
+    slab = np.array([structure.nodes[bearing.nodes[1]].position for bearing in structure.bearings])
+    gaps = np.array([*stopped.stop.gaps, 0])
+    (x0, y0, z), (x1, y1, _) = slab.min(axis=0) - gaps, slab.max(axis=0) + gaps
+    return np.array([(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z), (x0, y0, z)])

@@ -17,12 +17,10 @@ from seisrel_hpc.study.fields import (
     whole,
 )
 from seisrel_hpc.study.input_schema import NamedFile
-from seisrel_hpc.units import G
+from seisrel_hpc.text.quantities import unit
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
-_POUND = 0.45359237 * G
-NEWTONS = {"N": 1.0, "kN": 1e3, "MN": 1e6, "kgf": G, "tf": 1e3 * G, "lbf": _POUND}
-NEWTONS["kip"] = 1e3 * _POUND
+METRES = {name: float(unit(name).size) for name in ("m", "cm", "mm", "in", "ft")}
+NEWTONS = {name: float(unit(name).size) for name in ("N", "kN", "MN", "kgf", "tf", "lbf", "kip")}
 
 MOST_STOREYS, MOST_PARAMETERS = 200, 200
 

@@ -25,8 +25,8 @@ def read_toml(path: Path) -> tuple[dict[str, Any], str, str]:
         return tomllib.loads(text), text, hashlib.sha256(content).hexdigest()
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise InputError(
-            f"{path}: not valid TOML: {error}. Text needs straight quotes, numbers a decimal point "
-            "and no unit, and a path forward slashes"
+            f"{path}: not valid TOML: {error}. Text needs straight quotes, as does a number with "
+            'a unit ("30 cm"); numbers need a decimal point, and a path forward slashes'
             + (". Replace its no-break spaces with plain ones" if "\xa0" in text else "")
         ) from None
 

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, ValidationError, model_validator
 
 from seisrel_hpc.study.building_schema import Building, Isolators
 from seisrel_hpc.study.fields import Flag, KeyProblem, Table, shown
+from seisrel_hpc.study.key_units import without_units
 from seisrel_hpc.study.parts import check_parts
 from seisrel_hpc.study.toml_files import fault
 
@@ -68,7 +69,10 @@ def _axes(axes: Any) -> dict[str, dict[str, Overrides]]:
                     )
     if (count := prod(map(len, axes.values()))) > MOST_VARIANTS:
         raise ValueError(f"give {count:,} combinations, over the limit of {MOST_VARIANTS}")
-    return {axis: {n: dotted(o) for n, o in options.items()} for axis, options in axes.items()}
+    return {
+        axis: {name: without_units(Tables, dotted(option)) for name, option in options.items()}
+        for axis, options in axes.items()
+    }
 
 
 Axes = Annotated[dict[str, dict[str, Overrides]], BeforeValidator(_axes)]

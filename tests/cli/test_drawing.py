@@ -12,7 +12,7 @@ from seisrel_hpc.model.modes import modes
 from seisrel_hpc.report.model_figure import model_figure
 from seisrel_hpc.study.designs import designs
 from seisrel_hpc.study.job import load_job
-from tests.campaigns import STARTER
+from tests.campaigns import ROOT, STARTER
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +47,15 @@ def test_the_plan_shows_the_grid_the_bearings_and_the_mass_where_the_job_puts_th
     assert masses == approx(np.tile([5.5 + 1.1, 3], (3, 1)))
     for axes, period in zip(shapes, modes(structure).periods[:3], strict=True):
         assert f"{period:.2f} s" in axes.get_title()
+
+
+def test_the_plan_tells_the_kinds_of_bearing_apart_and_shows_the_moat():
+    """The job has 14.5 m by 7 m, rubber on its two end lines and a gap of 0.25 m."""
+    (design,) = designs(load_job(ROOT / "jobs/own_building.toml").job, "job")
+    plan = model_figure({"a": design.building.structure}).axes[0]
+    x = {line.get_label(): sorted(set(line.get_xdata())) for line in plan.lines}
+    assert x["Lead-rubber bearings"] == [0, 14.5] and x["Flat sliders"] == [6, 9.5]
+    assert x["Moat wall"] == [-0.25, 14.75]
 
 
 def test_designs_of_one_layout_are_drawn_once_over_the_last_picture(

@@ -30,6 +30,7 @@ from seisrel_hpc.store import lock
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study import case_table, resuming
 from seisrel_hpc.study.reduce import reduce
+from seisrel_hpc.units import G
 from tests import browser
 from tests.absence import absent
 from tests.campaigns import write_library
@@ -163,7 +164,7 @@ def test_openquake_gives_back_curves_that_are_not_lognormal_from_the_mildest(rea
 
 @pytest.mark.parametrize(("stripe", "years"), [(1, 30), (4, 975)])
 def test_pelicun_gives_back_one_stripes_completed_cases_at_their_floors(
-    read_back, stripes, stripe, years
+    read_back, stripes, library, stripe, years
 ):
     drift, shaking = (stored(stripes, f"responses/{n}") for n in ("drift", "floor_acceleration"))
     there = (stored(stripes, "cases/return_period") == years) & (stored(stripes, "status") == 1)
@@ -178,10 +179,18 @@ def test_pelicun_gives_back_one_stripes_completed_cases_at_their_floors(
         (isolated["BRD-0-2"], stored(stripes, "responses/isolator_displacement")[on, 1]),
         (isolated["SA_2.84-0-1"], stored(stripes, "cases/sa")[on]),
         (fixed["PID-1-1"], drift[off, 0, 0]),
+        (fixed["RID-2-1"], stored(stripes, "responses/residual_drift")[off, 1, 0]),
         (fixed["PFA-2-2"], shaking[off, 1, 1]),
         (fixed["ROOF_DISPLACEMENT-0-1"], stored(stripes, "responses/roof_displacement")[off, 0]),
     ):
         assert theirs == approx(ours, rel=1e-12) and len(ours) > 3
+    cases = stripes.to_pandas()[off]
+    for direction, label in ((1, "000"), (2, "090")):
+        files = (
+            library / f"quake{name[1 : -len(MARKUP)]}-{label}.AT2" for name in cases.record_name
+        )
+        recorded = [G * np.abs(np.loadtxt(path, skiprows=4)).max() for path in files]
+        assert fixed[f"PFA-0-{direction}"] == approx((cases.scale * recorded).to_numpy())
     assert not {"PID-0-1", "PID-3-1", "BRD-0-1"} & set(fixed)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from seisrel_hpc import risk
+from seisrel_hpc import compare, open_results, risk
 from seisrel_hpc.cli.arguments import parser
 from seisrel_hpc.cli.factors import behaviour_factor
 from seisrel_hpc.engines.native.engine import NativeEngine
@@ -28,6 +28,7 @@ from seisrel_hpc.study.job import fingerprints, load_job
 from seisrel_hpc.study.lanes import Lanes
 from seisrel_hpc.study.reduce import reduce
 from seisrel_hpc.units import G
+from tests import browser
 from tests.campaigns import ROOT, seisrel, summary, table, write_library
 from tests.study.jobs import loaded, prepared
 
@@ -101,6 +102,17 @@ def test_a_run_audits_an_oscillator_and_a_frame_and_stores_what_each_has(finishe
         assert np.array_equal(np.isfinite(file["responses/floor_acceleration"][:, 0, 0]), frame)
     assert [row["beam_yielded"] == "" for row in table(finished, "status")] == [True] * 6 + [False]
     assert "<bare>" not in (finished / "report.html").read_text()
+
+
+def test_the_sweep_can_be_exported_compared_and_read_in_a_browser(finished, tmp_path):
+    model, _ = open_results(finished).export("openquake", out=tmp_path, states="yield")
+    first = table(finished, "damage_states")[0]
+    mean = float(first["median_g"]) * np.exp(float(first["dispersion"]) ** 2 / 2)  # A lognormal's.
+    assert float(model.read_text().split('mean="')[1].split('"')[0]) == pytest.approx(mean)
+    comparison = compare(finished, shutil.copytree(finished, tmp_path / "copy"))
+    assert repr(comparison).count("q_RT for β = 4.2") == 2
+    assert len(comparison.figure().axes[0].lines) == 4
+    assert browser.faults(finished / "report.html") == []
 
 
 def test_a_low_frame_moves_as_its_oscillator_does(finished):

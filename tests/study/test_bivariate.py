@@ -13,6 +13,8 @@ from seisrel_hpc.engines.native.engine import NativeEngine
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.report.canvas import column
+from seisrel_hpc.report.comparison import Comparison
+from seisrel_hpc.report.page import drawings
 from seisrel_hpc.report.sections import sections
 from seisrel_hpc.store.results import Store
 from seisrel_hpc.study import resuming
@@ -21,6 +23,7 @@ from seisrel_hpc.study.bivariate.pushes import pushes
 from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import fingerprints, load_job
 from seisrel_hpc.study.reduce import reduce, reduce_and_report
+from tests import browser
 from tests.campaigns import PAPER_JOB, ROOT, table, write_library
 from tests.models import designed, fixed_building, small_frame
 
@@ -183,6 +186,14 @@ def test_the_report_has_its_figures_and_keeps_names_as_text(findings):
     assert len(table(folder, "bivariate_surface")) == 3 * 21 * 21
     assert json.loads((folder / "summary.json").read_text())["cases"] == 432
     assert MARKUP in "".join(sections(found)[0].headlines(found))
+
+
+def test_the_report_can_be_compared_and_read_in_a_browser(findings):
+    folder, found = findings
+    assert len(drawings(found)) == (folder / "report.html").read_text("utf-8").count("<figure>")
+    comparison = Comparison({"a": found, "b": found})
+    assert (len(comparison.answers), len(comparison.curves)) == (2 * 3, 3)
+    assert browser.faults(folder / "report.html") == []
 
 
 def test_too_few_cases_skip_the_assessment_and_still_give_a_report(campaign, tmp_path):

@@ -26,6 +26,7 @@ from seisrel_hpc.study.fragility.points import Points
 from seisrel_hpc.study.job import load_job
 from seisrel_hpc.study.reduce import reduce, reduce_and_report
 from seisrel_hpc.units import G
+from tests import browser
 from tests.campaigns import ROOT, seisrel, summary, write_library
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -169,6 +170,8 @@ def test_each_scheme_recovers_the_model_with_an_interval_of_its_recordings(
     text = re.sub(r"data:[^\"]*", "", (tmp_path / "report.html").read_text(encoding="utf-8"))
     assert MARKUP not in text and "&lt;b&gt;$x_$" in text
     assert not re.search(r"\b(nan|inf|None)\b", text)
+    if method == "stripes":
+        assert browser.faults(tmp_path / "report.html") == []
 
 
 def test_collapses_count_unless_dropped_and_both_rates_show_either_way(tmp_path, campaign, stripes):

@@ -23,6 +23,7 @@ from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import fingerprints, load_job, parse_setting
 from seisrel_hpc.study.run import Request, run
 from seisrel_hpc.units import G
+from tests import browser
 from tests.campaigns import PAPER_JOB, ROOT
 from tests.study.jobs import applied
 
@@ -196,6 +197,8 @@ def test_the_tail_sample_resumes_beside_the_job_and_leads_its_report(ran, tmp_pa
     assert "The band covers only the number of cases" in page
     with pytest.raises(InputError, match=r"tail: holds a sample with another tail\.importance"):
         ran(source(*PAPER, "tail.importance=1e-4", job=PAPER_JOB))
+    (tmp_path / "report.html").write_text(page, encoding="utf-8")
+    assert browser.faults(tmp_path / "report.html") == []
 
 
 @pytest.mark.parametrize("real", [True, False])

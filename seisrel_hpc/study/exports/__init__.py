@@ -18,9 +18,10 @@ FORMATS: dict[str, Callable[[Finished, Order], Export]] = {
 }
 
 _USED_BY = {
-    "design": ("openquake", "pelicun", "csv", "parquet"),
-    "states": ("openquake",),
-    "responses": ("pelicun",),
+    "--design": ("openquake", "pelicun", "csv", "parquet"),
+    "--state": ("openquake",),
+    "--response": ("pelicun",),
+    "--records": ("pelicun",),
 }
 
 
@@ -28,9 +29,10 @@ def export(run: Finished, formats: Sequence[str], order: Order) -> tuple[list[Pa
     """The files, and what their reader should know. Nothing is written if a format is refused."""
     if unknown := [name for name in formats if name not in FORMATS]:
         raise InputError(f"{unknown[0]!r} is not a format; choose from {', '.join(FORMATS)}")
-    for option, users in _USED_BY.items():
-        if getattr(order, option) and not set(users) & set(formats):
-            raise InputError(f"--{option.rstrip('s')} is for {', '.join(users)}; leave it out")
+    given = (order.design, order.states, order.responses, order.records)
+    for (flag, users), value in zip(_USED_BY.items(), given, strict=True):
+        if value and not set(users) & set(formats):
+            raise InputError(f"{flag} is for {', '.join(users)}; leave it out")
     if not writable(order.folder):
         raise InputError(f"{order.folder}: cannot be written; give --out a folder of yours")
     exports = [FORMATS[name](run, order) for name in dict.fromkeys(formats)]

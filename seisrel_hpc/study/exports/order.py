@@ -13,6 +13,8 @@ class Order:
     design: str = ""
     states: tuple[str, ...] = ()
     responses: tuple[str, ...] = ()
+    records: str | None = None
+    """Where the run's library is now."""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from seisrel_hpc.study.columns import Columns, by_design, read_columns, selected
 from seisrel_hpc.study.exports.order import Export, Order, written
 from seisrel_hpc.study.finished import Finished, without_result
 from seisrel_hpc.study.fragility.cautions import listed
+from seisrel_hpc.study.replanning import stored_campaign
 from seisrel_hpc.units import G
 
 TYPES = {
@@ -64,7 +65,7 @@ def export(run: Finished, order: Order) -> Export:
             f"{run.store.folder}: has no completed case with a demand that pelicun knows; finish "
             "the run, or name a response with --response"
         )
-    notices = [*_treatment(run, samples), *_gaps(samples)]
+    notices = [*_treatment(run, samples), *_gaps(samples), *_add_ground(run, order, samples)]
     return Export(lambda: _write(order.folder, samples), [f"pelicun: {line}" for line in notices])
 
 
@@ -195,12 +196,29 @@ def _gaps(samples: list[_Sample]) -> list[str]:
         )
     if any("1-PID-1-1" in s.demands and "1-PID-2-1" not in s.demands for s in samples):
         lines.append("One drift is stored, which pelicun takes as that of storey 1 alone.")
-    if any("1-PFA-1-1" in s.demands and "1-PFA-0-1" not in s.demands for s in samples):
-        lines.append(
-            "The ground's own acceleration, PFA-0, is not stored for a fixed base; pelicun stops "
-            "at a component that needs it."
-        )
     return lines
+
+
+def _add_ground(run: Finished, order: Order, samples: list[_Sample]) -> list[str]:
+    """A fixed base's floor 0 is the ground, which no store holds. Returns why it cannot be had."""
+    fixed = [s for s in samples if "1-PFA-1-1" in s.demands and "1-PFA-0-1" not in s.demands]
+    if not fixed:
+        return []
+    lacking = "There is no PFA at floor 0, and pelicun stops at a component that needs it"
+    if run.job.results or (run.job.model and run.job.isolated):
+        return [f"{lacking}."]
+    try:
+        plan = stored_campaign(run.store, order.records).plan
+    except InputError as error:
+        if order.records:
+            raise
+        return [f"{lacking}. It comes from the motions: {error}."]
+    for sample in fixed:
+        peaks = np.array([np.abs(plan.ground(row)).max(axis=0) for row in sample.cases])
+        for direction in (1, 2):
+            if f"1-PFA-1-{direction}" in sample.demands:
+                sample.demands[f"1-PFA-0-{direction}"] = "mps2", peaks[:, direction - 1]
+    return []
 
 
 def _write(folder: Path, samples: list[_Sample]) -> Iterator[Path]:
