@@ -47,7 +47,7 @@ lint: $(VENV)/installed-extras
 
 benchmark: $(VENV)/installed-extras
 	for name in engines damper_frame bivariate oscillators time_step whole_study startup \
-		opensees_settings spectra scaling rare_events; do \
+		opensees_settings spectra scaling rare_events user_model; do \
 		$(BIN)/python benchmarks/$$name.py --records "$(RECORDS)" || failed=1; done; \
 	for name in flops growth scheduler store faults own_building; do \
 		$(BIN)/python benchmarks/$$name.py || failed=1; done; exit $${failed:-0}

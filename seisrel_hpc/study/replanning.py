@@ -17,14 +17,10 @@ from seisrel_hpc.study.toml_files import validate
 def stored_campaign(store: Store, records: str | None = None) -> Campaign:
     """``records`` is where the library is now. The plan is checked against the store's cases."""
     provenance = store.provenance()
-    if "job" not in provenance:
+    if not (stored := provenance.get("job")):
         raise InputError(f"{store.folder}: holds an audit's reruns; give the folder above it")
-    if outside := next((k for k in ("model", "results") if provenance["job"].get(k)), None):
-        raise InputError(
-            f"{store.folder}: its job has [{outside}] in place of a [building], and only a "
-            "building's cases can be replayed"
-        )
-    values = _relocated(provenance["job"], store.folder)
+    # A user's script is found by its absolute path, and its checksum covers its modules too.
+    values = {k: v if k == "model" else _relocated(v, store.folder) for k, v in stored.items()}
     values["motions"]["records"] = _library(values["motions"].get("records"), records, store.folder)
     values["analysis"]["audit"] = 0
     job = validate(Job, values, str(store.path))

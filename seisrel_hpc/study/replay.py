@@ -34,6 +34,12 @@ def replay(store: Store, row: int, engine: str | None, records: str | None) -> R
     """``engine`` is one of ENGINES, "both", or None for the one that ran the case."""
     if row >= (rows := store.layout().rows):
         raise InputError(f"{store.folder}: has no case {row}; its cases are 0 to {rows - 1}")
+    job = store.provenance().get("job", {})
+    if table := next(filter(job.get, ("model", "results")), None):
+        raise InputError(
+            f"{store.folder}: its job has [{table}] in place of a [building], and only a "
+            "building's cases can be replayed"
+        )
     status, values = store.row(row)
     campaign = stored_campaign(store, records)
     plan, analysis = campaign.plan, campaign.job.analysis

@@ -66,7 +66,7 @@ def drawing(found, ductility, q, spectra=None):
         else:
             drawn |= {"b": s.sides[1], "h": s.sides[0], "per_face": s.bars_per_face}
             drawn["joint"] = _plain(found.joint_hoops[group])
-        members[tuple(group)] = drawn
+        members[group.kind, group.level] = drawn
     layout = (frame.bays_x, frame.bays_y, frame.width, frame.storey_heights, frame.floor_masses)
     return Drawing(*layout, frame.eccentricity, ductility == "high", q, q, *spectra, members)
 

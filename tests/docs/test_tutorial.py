@@ -1,19 +1,8 @@
-import json
-import os
-import shlex
+"""``.ci/run`` follows the tutorial itself, with an installed wheel."""
 
 import pytest
 
-from tests.campaigns import SEISREL
-from tools.tutorial import PAGE, follow
-
-
-@pytest.mark.slow
-def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path, monkeypatch):
-    monkeypatch.setenv("SEISREL", os.environ.get("SEISREL", shlex.join(SEISREL)))
-    follow(PAGE.read_text(encoding="utf-8"), tmp_path)
-    summary = json.loads((tmp_path / "out/frame/summary.json").read_text())
-    assert summary["audit"] == {"cases": 1, "agreeing": 1}
+from tools.tutorial import follow
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ def test_the_package_and_the_commands_help_load_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
 
 
+@pytest.mark.slow
 def test_a_job_runs_from_any_thread_and_its_progress_is_printed(tmp_path, capsys):
     """Only the main thread may set a signal's handler, as the command does."""
     (job := tmp_path / "job.toml").write_text(FRAME)

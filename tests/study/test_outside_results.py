@@ -14,6 +14,7 @@ from seisrel_hpc.study.job import load_job, parse_setting
 from seisrel_hpc.study.outside.results import fill_store
 from seisrel_hpc.study.reduce import reduce
 from seisrel_hpc.units import G
+from tests import browser
 from tests.campaigns import ROOT, seisrel, summary
 
 JOB = """
@@ -136,3 +137,4 @@ def test_the_shipped_table_reaches_the_store_and_the_report(tmp_path):
         assert 100 * file["responses/drift"][0, :, 0] == pytest.approx(list(map(float, first[2:4])))
         assert file["responses/floor_acceleration"][0].item() == pytest.approx(G * float(first[4]))
     assert "two_storey_stripes.csv" in (tmp_path / "report.html").read_text()
+    assert browser.faults(tmp_path / "report.html") == []

@@ -14,10 +14,13 @@ from seisrel_hpc.engines.opensees.scripted.client import Client
 from seisrel_hpc.engines.opensees.scripted.script import ScriptError
 from seisrel_hpc.engines.protocol import Status
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.store.results import Store
 from seisrel_hpc.study.campaign import prepare
 from seisrel_hpc.study.job import fingerprints, load_job, parse_setting
 from seisrel_hpc.study.outside.model import outline_model, script_of
+from seisrel_hpc.study.replanning import stored_campaign
 from seisrel_hpc.units import G
+from tests import browser
 from tests.campaigns import ROOT, seisrel, table, write_library
 from tests.study.jobs import SITE
 
@@ -263,6 +266,7 @@ def test_their_traceback_shows_once_before_the_campaign_starts(folder):
     assert "seisrel_hpc" not in message
 
 
+@pytest.mark.slow
 def test_a_campaign_gives_the_records_spectra_and_a_fragility_and_cost(folder):
     write_library(folder / "records", count=5)
     costs = (ROOT / "inputs" / "costs" / "fema227_atc13.toml").as_posix()
@@ -283,6 +287,10 @@ def test_a_campaign_gives_the_records_spectra_and_a_fragility_and_cost(folder):
     assert median == pytest.approx(0.002 * 4 * (2 * pi / 0.5) ** 2 / G, rel=0.01)
     assert len(table(folder / "out", "life_cycle_cost")) == 2
     assert "model.py:build" in (folder / "out" / "report.html").read_text()
+    assert browser.faults(folder / "out" / "report.html") == []
+    assert "[model] in place of" in seisrel("replay", folder / "out", 0, status=2).stderr
+    plan = stored_campaign(Store(folder / "out")).plan  # Whose ground the exports need.
+    assert plan.columns["sa"] == pytest.approx(sa)
 
 
 def test_the_steel_frame_agrees_with_a_plain_loop(tmp_path):
