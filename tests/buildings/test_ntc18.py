@@ -49,7 +49,7 @@ def agree(found, drawn):
         for check in checks:
             # In 3D a column's shear takes the stronger beams at each end, whatever their direction.
             spare = 0.05 if check.rule is Rule.COLUMN_SHEAR and found.frame.bays_y else TOLERANCE
-            excess = check.utilisation - used[*group, check.rule.title]
+            excess = check.utilisation - used[group.kind, group.level, check.rule.title]
             assert check.passes and -TOLERANCE <= excess <= spare, (group, check)
 
 
