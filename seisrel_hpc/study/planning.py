@@ -103,6 +103,12 @@ def make_plan(
         stand_ins={k: design.stand_in for k, design in enumerate(designs) if design.stand_in},
         outline=designs[0].outline,
     )
+    return Planned(_with_durations(job, designs, plan), suites, draws)
+
+
+def _with_durations(job: Job, designs: list[Design], plan: Plan) -> Plan:
+    """With what decides how long each case runs: its fresh motion, and any early end."""
+    analysis = job.analysis
     if job.motions.fresh:
         plan = replace(plan, fresh=_fresh(job, designs, plan))
     if (longest := plan.steps().max()) > MOST_STEPS:
@@ -113,7 +119,7 @@ def make_plan(
     if analysis.end_below and analysis.engine == "native" and isinstance(plan.fresh, Drawn):
         period = max(design.period for design in designs)
         plan = replace(plan, last_steps=last_steps(plan, period, analysis.end_below))
-    return Planned(plan, suites, draws)
+    return plan
 
 
 def _takes_vertical(job: Job, design: Design) -> bool:

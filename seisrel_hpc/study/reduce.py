@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from seisrel_hpc.engines.protocol import Status
-from seisrel_hpc.report.findings import Findings, save_findings, saved_findings
+from seisrel_hpc.report.findings import Findings, Row, save_findings, saved_findings
 from seisrel_hpc.report.output import write_all
 from seisrel_hpc.store import lock
 from seisrel_hpc.store.results import Store
@@ -77,16 +77,7 @@ def reduce(store: Store, on: dict[str, Any] = THREADS) -> Findings:
 
 def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str, Any]) -> Findings:
     description = provenance["description"]
-    if job.classic:
-        labels = [{"radius_m": row["radius_m"]} for row in description["tables"]["designs"]]
-    else:
-        labels = [{"design": design["name"]} for design in description["designs"]]
-    ended, seconds = endings(store, labels, on)
-    for row, design in zip(ended, description.get("designs", ()), strict=False):
-        if "oscillator" in design:  # It has no hinges to count.
-            row |= {"beam_yielded": nan, "column_yielded": nan}
-    if job.results:
-        ended = [{k: v for k, v in row.items() if k != "needed_ladder"} for row in ended]
+    ended, seconds = _endings_by_design(store, job, description, on)
     audited = audit.comparison(store)
     counts = {status.name: sum(row[status.name] for row in ended) for status in Status}
     cases, native = sum(counts.values()), job.engine == "native"
@@ -126,3 +117,20 @@ def _of_any_job(store: Store, job: Job, provenance: dict[str, Any], on: dict[str
     }
     tables = description["tables"] | {"status": ended, "audit": audited}
     return Findings(summary, tables, context)
+
+
+def _endings_by_design(
+    store: Store, job: Job, description: dict[str, Any], on: dict[str, Any]
+) -> tuple[list[Row], float]:
+    """And the seconds that the analyses took."""
+    if job.classic:
+        labels = [{"radius_m": row["radius_m"]} for row in description["tables"]["designs"]]
+    else:
+        labels = [{"design": design["name"]} for design in description["designs"]]
+    ended, seconds = endings(store, labels, on)
+    for row, design in zip(ended, description.get("designs", ()), strict=False):
+        if "oscillator" in design:  # It has no hinges to count.
+            row |= {"beam_yielded": nan, "column_yielded": nan}
+    if job.results:
+        ended = [{k: v for k, v in row.items() if k != "needed_ladder"} for row in ended]
+    return ended, seconds
