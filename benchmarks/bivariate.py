@@ -155,7 +155,7 @@ def main() -> int:
     print()
     study.print_header("Figure", "Measured", "Target", "")
     met = [
-        study.verdict("Speed over OpenSees with hinges", f"{ratio:.0f}×", "200×", ratio >= 200),
+        study.verdict("Speed over OpenSees with hinges", f"{ratio:.0f}×", "400×", ratio >= 400),
         study.verdict("Fragility medians, largest difference", f"{gap:.1%}", "5%", gap <= 0.05),
     ]
     return 0 if all(met) else 1

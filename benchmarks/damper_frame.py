@@ -117,7 +117,7 @@ def speed(records: str) -> list[bool]:
     print()
     study.print_header("Figure", "Measured", "Target", "")
     return [
-        study.verdict("Speed, slowest design", f"{min(ratios):.0f}×", "200×", min(ratios) >= 200)
+        study.verdict("Speed, slowest design", f"{min(ratios):.0f}×", "400×", min(ratios) >= 400)
     ]
 
 

@@ -65,6 +65,7 @@ def _hinge_work(n: int, h: int, s: int) -> HingeWork:
         place=zeros(s, np.uint64),
         in_play=zeros(s, np.uint64),
         resting=zeros(s, np.uint64),
+        calm=zeros((2, h)),
         played=zeros(places, np.uint64),
         tangent=aligned((places * (places + 2 * BLOCK) // 2,)),
         current=zeros(places),

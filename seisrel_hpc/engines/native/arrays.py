@@ -180,6 +180,8 @@ class HingeWork(NamedTuple):
     """The springs, in the order in which they came."""
     resting: np.ndarray
     """The other springs."""
+    calm: np.ndarray
+    """(2, h): for each deformation, a range within which it wakes no resting spring."""
     played: np.ndarray
     """For each place, its deformation."""
     tangent: np.ndarray

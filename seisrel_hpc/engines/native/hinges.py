@@ -32,9 +32,12 @@ from seisrel_hpc.engines.native.tangent import (
     respond,
     soften,
 )
+from seisrel_hpc.vectors import WIDTH, anywhere, load
 
 SLACK = 1e-9
 """The overshoot of a branch, over the yield force, that does not count."""
+
+ROUNDING = 1e-12
 
 STIFFEST_MECHANISM = 1e-6
 """A spring that would complete a mechanism keeps this share of the stiffness, within a step."""
@@ -52,10 +55,25 @@ def restart(springs: Springs, state: State, work: HingeWork) -> None:
     work.counts[SPRINGS] = work.counts[PLACES] = work.counts[ACTIVE] = work.counts[WAITING] = 0
     work.safe_radius[0] = 0.0
     clear(work.flowed)
+    for j in range(len(work.deformation)):
+        work.calm[0, j], work.calm[1, j] = -inf, inf
     for i in range(len(work.branch)):
         work.branch[i], work.resting[i] = ELASTIC, i
         work.line[i, SLOPE] = work.line[i, OWN_SLOPE] = 0.0
         _set_line(springs, state, work, i)
+        _narrow_calm(springs, state, work, i)
+
+
+@step
+def _narrow_calm(springs: Springs, state: State, work: HingeWork, i: int) -> None:
+    """No range suits a spring that reads several deformations, so its range is empty."""
+    j, arm, low, high = springs.first[i], springs.arm[i, 0], inf, -inf
+    if springs.width[i] == 1 and arm > 0.0:
+        low = (work.line[i, LOW] / springs.stiffness[i] + state.plastic[i]) / arm
+        high = (work.line[i, HIGH] / springs.stiffness[i] + state.plastic[i]) / arm
+        margin = ROUNDING * (abs(low) + abs(high) + abs(state.plastic[i]) / arm)
+        low, high = low + margin, high - margin
+    work.calm[0, j], work.calm[1, j] = max(work.calm[0, j], low), min(work.calm[1, j], high)
 
 
 @step
@@ -172,6 +190,7 @@ def _bring_into_play(springs: Springs, stepper: Stepper, work: HingeWork, spring
                 spread[work.place[i] + np.uint64(m)] += along * arm[m]
         add_place(work, j, row)
         work.current[at + k] = work.deformation[j]
+    work.calm[0, first], work.calm[1, first] = -inf, inf
     resting, kept = len(work.branch) - work.counts[SPRINGS], 0
     for turn in range(resting):
         i = work.resting[turn]
@@ -209,7 +228,11 @@ def _spread(
 
 @step
 def _first_to_wake(springs: Springs, state: State, work: HingeWork) -> int:
-    for turn in range(len(work.branch) - work.counts[SPRINGS]):
+    stirred = False
+    for tile in range(len(work.deformation) // WIDTH):
+        now = load(work.deformation, tile)
+        stirred |= anywhere((load(work.calm[0], tile) > now) | (now > load(work.calm[1], tile)))
+    for turn in range(len(work.branch) - work.counts[SPRINGS] if stirred else 0):
         i = work.resting[turn]
         force = _trial_force(springs, state, i, work.deformation, springs.first[i])
         if force > work.line[i, HIGH] or force < work.line[i, LOW]:
