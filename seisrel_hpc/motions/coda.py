@@ -3,13 +3,23 @@
 import numpy as np
 
 from seisrel_hpc.motions.spectra import swing
+from seisrel_hpc.motions.traces import Recording
 
 DAMPING = 0.2
 """Heavy, so that an oscillator tells of the present shaking and does not ring on from the past."""
 
 SHORTEST_PERIOD = 0.04
 
+HOLD = 1.0
+"""Seconds that an analysis runs on into the coda."""
+
 _ANGLES = np.arange(8) * np.pi / 8
+
+
+def last_step(recording: Recording, time_step: float, longest_period: float, share: float) -> int:
+    """Of an analysis that leaves out the coda. It may lie beyond the recording's end."""
+    ground = recording.sampled(time_step, longest_period, axes=2)
+    return coda_start(ground, time_step, longest_period, share) + round(HOLD / time_step)
 
 
 def coda_start(ground: np.ndarray, time_step: float, longest_period: float, share: float) -> int:

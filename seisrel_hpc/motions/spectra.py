@@ -1,5 +1,6 @@
 """Response spectra, exact for an acceleration that is linear between its samples."""
 
+from functools import lru_cache
 from math import ceil
 
 import numpy as np
@@ -54,11 +55,17 @@ def swing(ground: np.ndarray, dt: float, period: float, damping: float) -> np.nd
     """ω²u at each sample, from rest."""
     from scipy import signal  # Most of a second, which a worker must not spend.
 
-    step = exact_step(2 * np.pi * dt / period, damping)
+    numerator, denominator, start = _filter(2 * np.pi * dt / period, damping)
+    response: np.ndarray = signal.lfilter(numerator, denominator, ground, zi=-ground[0] * start)[0]
+    return response
+
+
+@lru_cache(256)
+def _filter(angle: float, damping: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """``exact_step`` as a recursive filter, and its state at rest for a first load of −1."""
+    step = exact_step(angle, damping)
     free, before, after = step[:, :2], step[:, 2], step[:, 3]
     adjugate = np.array([-free[1, 1], free[0, 1]])
     numerator = [after[0], before[0] + adjugate @ after, adjugate @ before]
     denominator = [1.0, -np.trace(free), linalg.det(free)]
-    at_rest = -ground[0] * np.array([after[0], adjugate @ after])
-    response: np.ndarray = signal.lfilter(numerator, denominator, ground, zi=at_rest)[0]
-    return response
+    return np.array(numerator), np.array(denominator), np.array([after[0], adjugate @ after])

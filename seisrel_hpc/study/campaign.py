@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from seisrel_hpc.engines.native.limits import refuse_beyond_limits
 from seisrel_hpc.errors import InputError
 from seisrel_hpc.study.assessments import prepare_assessments
 from seisrel_hpc.study.candidates import candidates
@@ -52,9 +53,8 @@ def prepare(source: LoadedJob, cut: int | None = None, at2_alone: bool = False) 
         return _of_results(source, cut)
     buildings = designs(job, str(source.path))
     try:
-        engine = make_engine(job.analysis.engine, job.analysis.timeout)
-        for design in buildings if job.building else ():
-            engine.check(design.building.structure)
+        for design in buildings if job.building and job.engine == "native" else ():
+            refuse_beyond_limits(design.building.structure)
         buildings = with_stand_ins(job, buildings)
         prepared = prepare_assessments(job, buildings)
     except InputError as error:

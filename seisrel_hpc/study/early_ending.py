@@ -5,12 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from seisrel_hpc.engines.protocol import Case, Engine, Outcome, Status
-from seisrel_hpc.motions.coda import coda_start
-from seisrel_hpc.report.findings import Row
-from seisrel_hpc.study.plan import Plan
-
-HOLD = 1.0
-"""Seconds that a case runs on into the coda."""
 
 CHECK_EVERY = 100
 SEVERE = 0.5
@@ -23,17 +17,6 @@ _PEAKS = (
     *("drift", "floor_acceleration", "base_shear", "hinge_rotation"),
     *("isolator_displacement", "isolator_resultant"),
 )
-
-
-def last_steps(plan: Plan, longest_period: float, share: float) -> dict[int, int]:
-    """For each recording that ends early."""
-    ends, step = {}, plan.time_step
-    for index, recording in plan.recordings.items():
-        ground = recording.sampled(step, plan.free_vibration, axes=2)
-        end = coda_start(ground, step, longest_period, share) + round(HOLD / step)
-        if end < len(ground) - 1:
-            ends[index] = end
-    return ends
 
 
 def ended_early(engine: Engine, case: Case, last_step: int, sample: int) -> Outcome:
@@ -67,7 +50,7 @@ def _growth(early: Outcome, whole: Outcome) -> float:
     return float(np.max((after - before) / np.maximum(after, np.finfo(float).tiny)))
 
 
-def checked(late_growth: np.ndarray, sample: np.ndarray) -> tuple[Row, list[str]]:
+def checked(late_growth: np.ndarray, sample: np.ndarray) -> tuple[dict[str, float], list[str]]:
     """What the fair share of the cases that ran to the end shows, and its warnings."""
     ran = ~np.isnan(late_growth)
     growth = late_growth[ran & (sample % CHECK_EVERY == 0)]

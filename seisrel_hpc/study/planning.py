@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from seisrel_hpc.errors import InputError
+from seisrel_hpc.motions.coda import last_step
 from seisrel_hpc.sampling.copula import correlated, independent_rows, stratified_rows
 from seisrel_hpc.sampling.distributions import Uniform
 from seisrel_hpc.sampling.hunt_and_fill import HuntAndFill
@@ -16,7 +17,6 @@ from seisrel_hpc.sampling.sobol import sobol
 from seisrel_hpc.study.candidates import Candidates
 from seisrel_hpc.study.cases import Draws, Tabulator, joined
 from seisrel_hpc.study.designs import Design
-from seisrel_hpc.study.early_ending import last_steps
 from seisrel_hpc.study.fresh import Drawn, Simulated
 from seisrel_hpc.study.ordinates import Ordinates
 from seisrel_hpc.study.plan import Plan
@@ -118,7 +118,12 @@ def _with_durations(job: Job, designs: list[Design], plan: Plan) -> Plan:
         )
     if analysis.end_below and analysis.engine == "native" and isinstance(plan.fresh, Drawn):
         period = max(design.period for design in designs)
-        plan = replace(plan, last_steps=last_steps(plan, period, analysis.end_below))
+        ends = {}
+        for index, recording in plan.recordings.items():
+            end = last_step(recording, plan.time_step, period, analysis.end_below)
+            if end < recording.steps(plan.time_step, plan.free_vibration):
+                ends[index] = end
+        plan = replace(plan, last_steps=ends)
     return plan
 
 

@@ -11,6 +11,7 @@ from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.gliding.glider import Glider
 from seisrel_hpc.engines.native.gliding.layout import can_glide
 from seisrel_hpc.engines.native.history import history
+from seisrel_hpc.engines.native.limits import refuse_beyond_limits
 from seisrel_hpc.engines.native.oscillators.lanes import Lanes, compile_kernels
 from seisrel_hpc.engines.native.pushover import pushover
 from seisrel_hpc.engines.native.settled import Settled
@@ -24,13 +25,9 @@ from seisrel_hpc.engines.protocol import (
     ended,
     reported,
 )
-from seisrel_hpc.errors import InputError
 from seisrel_hpc.model.modes import modes
 from seisrel_hpc.model.oscillator import Oscillator
 from seisrel_hpc.model.structure import ALL, RX, RY, RZ, Bearing, Node, Structure
-
-MOST_HINGE_DEFORMATIONS = 4000
-"""Memory grows with the square of this count: 128 MB a matrix, and three to six matrices."""
 
 STEPS_BETWEEN_DEADLINE_CHECKS = 4096
 
@@ -60,18 +57,7 @@ class NativeEngine:
             compile_kernels()
 
     def check(self, structure: Structure) -> None:
-        if any(member.fibres for member in structure.members):
-            raise InputError(
-                'building.sections = "fibres" is beyond the native engine, which lumps all '
-                'yielding in hinges; use --engine opensees, or set it to "hinges"'
-            )
-        count = len(structure.struts) + sum(len(h.directions) for _, h in structure.hinges())
-        if count > MOST_HINGE_DEFORMATIONS:
-            raise InputError(
-                f"the building has {count} hinge deformations (up to 6 a column, 2 a beam) and the "
-                f"native engine takes {MOST_HINGE_DEFORMATIONS}; use fewer storeys or bays, or "
-                "--engine opensees"
-            )
+        refuse_beyond_limits(structure)
 
     def modes(self, structure: Structure, count: int) -> np.ndarray:
         return modes(structure).periods[:count]
