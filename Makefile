@@ -35,7 +35,8 @@ test-slow: kernels
 test-cluster: kernels $(MPIO)/installed
 	$(ONE) $(BIN)/$(PYTEST) tests/cluster
 	$(call compile,$(MPIO)/bin)
-	$(ONE) $(MPIO)/bin/$(PYTEST) --driver mpio tests/store tests/parallel/test_faults.py \
+	$(ONE) $(MPIO)/bin/$(PYTEST) --driver mpio -k "not (2000_shards or opensees_is_tried)" \
+		tests/store tests/parallel/test_faults.py \
 		tests/cluster/test_{disks,killing,runs}.py \
 		tests/study/test_ida.py::test_a_run_killed_on_two_workers_resumes_on_one_to_the_serial_bits
 

@@ -69,6 +69,7 @@ def compiling_meanwhile(job: "Job", folder: Path) -> Iterator[Callable[[], objec
 
 def _compile(bearings: bool, oscillators: bool) -> None:
     """The plain loop takes about as long as the rest, so it has a process of its own."""
+    os.nice(5)  # With a warm cache this has time to spare, and the run's own preparation has not.
     from seisrel_hpc.engines.native.engine import NativeEngine
 
     forked = os.fork() == 0

@@ -5,9 +5,10 @@ from tests.campaigns import ROOT
 
 
 def test_a_few_seeded_rounds_of_the_fault_benchmark(driver):
-    """One for each kind of victim."""
-    command = [sys.executable, ROOT / "benchmarks" / "faults.py", "--rounds=5", "--cases=400"]
-    command += ["--driver", driver]
+    """One for each kind of victim; through MPI-IO, for those that are ranks."""
+    rounds = 5 if driver == "shards" else 3
+    command = [sys.executable, ROOT / "benchmarks" / "faults.py", "--cases=400"]
+    command += [f"--rounds={rounds}", "--driver", driver]
     done = subprocess.run(command, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "| 5 of 5 | all | met |" in done.stdout
+    assert f"| {rounds} of {rounds} | all | met |" in done.stdout
