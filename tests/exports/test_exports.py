@@ -292,6 +292,7 @@ def test_an_unknown_response_gets_numbered_axes(cloud, tmp_path):
     assert rows(results.export("csv")[0])[1]["'-strain_3_1"] == "10.0"
 
 
+@pytest.mark.slow
 def test_figures_are_the_reports_and_keep_their_style_outside_it(cloud, tmp_path):
     assert {"fragility", "demand", "site"} <= set(cloud.figures)
     figure = cloud.figure("fragility")

@@ -63,6 +63,7 @@ def test_a_case_that_crashes_exits_hangs_or_swells_costs_that_case_only(run, tmp
     assert not any(map(psutil.pid_exists, tasks.starts(1)))
 
 
+@pytest.mark.slow
 def test_records_of_different_lengths_give_their_own_results(run):
     """Pitfall 10. The model is linear."""
     _, peaks = run(pulses, 3, workers=3)
@@ -79,6 +80,7 @@ def test_a_model_that_ends_the_interpreter_leaves_one_record_with_the_solvers_wo
     assert tasks.starts().count(4) == ATTEMPTS
 
 
+@pytest.mark.slow
 def test_a_leaking_process_is_replaced_between_tasks(run, tmp_path):
     """Pitfall 12: 2,500 MB leak in all, through processes that may hold 500 MB."""
     tasks = Tasks(tmp_path / "journal", leak=5_000_000)

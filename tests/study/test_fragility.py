@@ -341,6 +341,7 @@ def test_bearings_under_stripes_are_priced_at_the_slide_with_the_target_probabil
     assert row["bearings"] == approx(6 * (6000 + 1e4 * np.pi * row["plan_radius_m"] ** 2))
 
 
+@pytest.mark.slow
 def test_a_job_file_alone_takes_the_isolated_building_through_stripes_to_a_rate(tmp_path):
     small = ["isolators.radius=2", "sampling.samples=6", "reliability.resamples=50"]
     records = write_library(tmp_path / "records", 8)
