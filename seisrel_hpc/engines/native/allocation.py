@@ -12,11 +12,10 @@ from seisrel_hpc.model.structure import Structure
 from seisrel_hpc.vectors import aligned
 
 
-def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, HingeWork]:
-    count, _, slides = condensed.slides.shape
+def new_state(condensed: Condensed, structure: Structure) -> State:
+    count, s = len(condensed.slides), len(condensed.springs.stiffness)
     n, m = condensed.size, condensed.interface_size
-    h, s = len(condensed.hinge_offset), len(condensed.springs.stiffness)
-    state = State(
+    return State(
         displacement=zeros(n),
         velocity=zeros(n),
         acceleration=zeros(n),
@@ -32,8 +31,12 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
         peak_acceleration=zeros(len(condensed.floors)),
         peak_bearing=zeros(4),
     )
-    gauges = zeros(max(len(condensed.sway), len(condensed.floors)))
-    work = Work(
+
+
+def new_work(condensed: Condensed) -> Work:
+    count, _, slides = condensed.slides.shape
+    n, m = condensed.size, condensed.interface_size
+    return Work(
         lagged=zeros(n),
         forces=zeros(n),
         linear=zeros(n),
@@ -50,13 +53,13 @@ def allocate(condensed: Condensed, structure: Structure) -> tuple[State, Work, H
         system=zeros((slides, slides)),
         bearing=zeros((count, COLUMNS)),
         counted=zeros(n),
-        damper=zeros((6, len(structure.dampers))),
-        gauges=gauges,
+        damper=zeros((6, len(condensed.dampers.stiffness))),
+        gauges=zeros(max(len(condensed.sway), len(condensed.floors))),
     )
-    return state, work, _hinge_work(n, h, s)
 
 
-def _hinge_work(n: int, h: int, s: int) -> HingeWork:
+def new_hinge_work(condensed: Condensed) -> HingeWork:
+    n, h, s = condensed.size, len(condensed.hinge_offset), len(condensed.springs.stiffness)
     places = h + 2 * BLOCK
     return HingeWork(
         counts=zeros(5, np.int64),

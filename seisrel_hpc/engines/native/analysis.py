@@ -1,13 +1,14 @@
 """One time-history analysis on a condensed frame: gravity, the time loop and its ladder."""
 
+from functools import cached_property
 from math import inf
 from time import perf_counter
 
 import numpy as np
 
 from seisrel_hpc.engines.native import rest
-from seisrel_hpc.engines.native.allocation import allocate
-from seisrel_hpc.engines.native.arrays import State, Stepper
+from seisrel_hpc.engines.native.allocation import new_hinge_work, new_state, new_work
+from seisrel_hpc.engines.native.arrays import HingeWork, State, Stepper, Work
 from seisrel_hpc.engines.native.condensed import Condensed
 from seisrel_hpc.engines.native.dampers import PEAK
 from seisrel_hpc.engines.native.gauges import Turning
@@ -27,9 +28,18 @@ class Analysis:
         self.condensed = condensed
         self.bearings = condensed.bearings(structure.bearings)
         self.retries, self.kernel_seconds = 0, 0.0
-        self.state, self.work, self.hinge_work = allocate(condensed, structure)
+        self.state = new_state(condensed, structure)
         self.turning = condensed.turning.unturned()
         self._gliding: dict[float, Glider] = {}
+
+    @cached_property
+    def work(self) -> Work:
+        """This and the next are the plain loop's, which many cases never reach."""
+        return new_work(self.condensed)
+
+    @cached_property
+    def hinge_work(self) -> HingeWork:
+        return new_hinge_work(self.condensed)
 
     def apply_gravity(self) -> int:
         _, verdict = self.advance(np.zeros((1, 3)), inf)

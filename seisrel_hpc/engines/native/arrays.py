@@ -104,6 +104,8 @@ class Stepper(NamedTuple):
     """h → n."""
     hinge_flexibility: np.ndarray
     """h → h."""
+    known: np.ndarray
+    """Which rows of those two are worked out. Most cases yield few hinges, and need no others."""
     from_dampers: np.ndarray
     """d → n."""
     damper_flexibility: np.ndarray

@@ -17,6 +17,7 @@ from seisrel_hpc.model.factors import NOMINAL, Factors
 from seisrel_hpc.model.modes import Condensation
 from seisrel_hpc.model.rotations import Rotations
 from seisrel_hpc.model.structure import RX, RY, RZ, UX, UY, UZ, Bearing, Structure
+from seisrel_hpc.vectors import aligned
 
 
 class Condensed:
@@ -38,7 +39,7 @@ class Condensed:
         condensation = Condensation(assembly.frame + assembly.struts, kept)
         self.elastic = pad(condensation.stiffness, size, size)
         self.geometric = pad(geometric[kept][:, kept].toarray(), size, size)
-        self._sticking = pad(assembly.bearings[kept][:, kept].toarray(), size, size)
+        sticking = pad(assembly.bearings[kept][:, kept].toarray(), size, size)
         self.interface, self._strokes, self.sway, self.floors = (
             pad(matrix[:, kept].toarray(), matrix.shape[0], size)
             for matrix in (interface, strokes, sway, floors)
@@ -46,20 +47,22 @@ class Condensed:
         self.interface_size = len(self.interface)
         openings = self.interface[self.slides.shape[2] :][: len(structure.bearings)]
         self._upright = openings.T * [b.vertical_stiffness for b in structure.bearings] @ openings
+        self._level = sticking - self._upright
         self.frame = Frame(
             mass=pad(assembly.mass[kept], size),
             ground_mass=pad((assembly.influence * assembly.mass)[:, kept], 3, size),
             mass_damping=float(structure.damping.mass),
-            undamped=_triplets(self._sticking + self.geometric),
+            undamped=_triplets(sticking + self.geometric),
             interface=_triplets(self.interface),
             sway=_triplets(self.sway),
             storey=storey,
             floors=_triplets(self.floors),
             collapse_drift=float(structure.collapse_drift),
         )
+        self._upright_entries = self._upright[self.frame.undamped[:2]]
         laws = [(d.coefficient, 1 / d.exponent, d.stiffness) for d in structure.dampers]
         self.dampers = Dampers(_triplets(self._strokes), *np.reshape(laws, (-1, 3)).T.copy())
-        self._limits, self._rubber, self._stops = _devices(structure.bearings)
+        self._bearings = _bearings(structure.bearings, self.slides)
         self._condense_springs(structure, assembly, condensation)
         self.factors, self.heavier = NOMINAL, 1.0
         self._steppers: dict[float, Stepper] = {}
@@ -75,8 +78,7 @@ class Condensed:
         other.factors, other.damping, other._steppers = by, by.damping(self.damping), {}
         other.heavier = heavier
         other.gravity, other.hinge_offset = heavier * self.gravity, heavier * self.hinge_offset
-        rows, columns, undamped = self.frame.undamped
-        upright = self._upright[rows, columns]
+        (rows, columns, undamped), upright = self.frame.undamped, self._upright_entries
         other.frame = self.frame._replace(
             mass=heavier * self.frame.mass,
             ground_mass=heavier * self.frame.ground_mass,
@@ -87,27 +89,20 @@ class Condensed:
             coefficient=self.dampers.coefficient / by.stiffness,
             stiffness=self.dampers.stiffness / by.stiffness,
         )
-        other._rubber, other._stops = self._rubber / by.stiffness, self._stops.copy()
-        other._stops[:, :STOP_GAPS] /= by.stiffness
+        other._bearings = self._bearings._replace(
+            stiffness=heavier * self._bearings.stiffness,
+            rubber=self._bearings.rubber / by.stiffness,
+            stops=self._bearings.stops.copy(),
+        )
+        other._bearings.stops[:, :STOP_GAPS] /= by.stiffness
         other.springs = strengthened(self.springs, by.deformation)
         return other
 
     def bearings(self, bearings: Sequence[Bearing]) -> Bearings:
-        def column(name: str, kind: type = float) -> np.ndarray:
-            return np.array([getattr(bearing, name) for bearing in bearings], dtype=kind)
-
-        return Bearings(
-            slides=self.slides,
-            radius=column("radius"),
-            stiffness=column("stiffness") * self.heavier,
-            vertical_stiffness=column("vertical_stiffness"),
-            fast_friction=column("friction"),
-            slow_friction=column("slow_friction"),
-            rate=column("rate"),
-            coupled=column("coupled", bool),
-            limit=self._limits,
-            rubber=self._rubber,
-            stops=self._stops,
+        """Of these, only the friction may differ from the structure that was condensed."""
+        return self._bearings._replace(
+            fast_friction=np.array([bearing.friction for bearing in bearings], float),
+            slow_friction=np.array([bearing.slow_friction for bearing in bearings], float),
         )
 
     def stepper(self, time_step: float) -> Stepper:
@@ -121,23 +116,21 @@ class Condensed:
     def stepper_with(self, rate: float, stiffness: np.ndarray) -> Stepper:
         """``stiffness`` adds to that of the frame and the sticking bearings."""
         gain = 1 + self.damping.stiffness * rate
-        sticking = self._upright + self.heavier * (self._sticking - self._upright)
-        effective = gain * self.elastic + sticking + stiffness
-        effective += np.diag(rate * (rate + self.damping.mass) * self.frame.mass + self.spare)
-        inverse = linalg.cho_solve(linalg.cho_factor(effective), np.eye(self.size))
+        effective = gain * self.elastic + self._upright + self.heavier * self._level + stiffness
+        inertia = rate * (rate + self.damping.mass) * self.frame.mass
+        effective.flat[:: self.size + 1] += inertia + self.spare
+        inverse = _inverted(effective)
         from_interface, from_dampers = self.interface @ inverse, self._strokes @ inverse
-        from_hinges = self.springs.load @ inverse
-        hinge_flexibility = gain * from_hinges @ self.springs.deformation
-        hinge_flexibility += self.springs.flexibility
         return Stepper(
             rate=rate,
             gain=gain,
             lag=self.damping.stiffness / gain,
-            inverse=pad(inverse),
+            inverse=inverse,
             from_interface=from_interface,
             interface_flexibility=from_interface @ self.interface.T,
-            from_hinges=pad(from_hinges),
-            hinge_flexibility=hinge_flexibility,
+            from_hinges=aligned(self.springs.load.shape),
+            hinge_flexibility=np.empty(self.springs.flexibility.shape),
+            known=np.zeros(len(self.springs.load), bool),
             from_dampers=from_dampers,
             damper_flexibility=from_dampers @ self._strokes.T,
         )
@@ -161,15 +154,38 @@ class Condensed:
         self.hinge_offset = pad(offset, len(self.springs.load))
 
 
-def _devices(bearings: Sequence[Bearing]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """``limit``, ``rubber`` and ``stops`` of ``Bearings``."""
+def _inverted(stiffness: np.ndarray) -> np.ndarray:
+    """SciPy's checked routines take twice as long on a low building, and this runs in each case."""
+    factor, failed = linalg.lapack.dpotrf(stiffness)
+    if failed:
+        raise linalg.LinAlgError("the effective stiffness is not positive definite")
+    root = linalg.lapack.dtrtri(factor, overwrite_c=True)[0]
+    return np.matmul(root, root.T, out=aligned(stiffness.shape))
+
+
+def _bearings(bearings: Sequence[Bearing], slides: np.ndarray) -> Bearings:
+    def column(name: str, kind: type = float) -> np.ndarray:
+        return np.array([getattr(bearing, name) for bearing in bearings], dtype=kind)
+
     rubber, stops = np.zeros((len(bearings), 3)), np.zeros((len(bearings), 4))
     for b, bearing in enumerate(bearings):
         if law := bearing.rubber:
             rubber[b] = bearing.stiffness - law.stiffness, law.strength, law.stiffness
         if stop := bearing.stop:
             stops[b] = stop.stiffness, stop.strength, *stop.gaps
-    return np.array([bearing.limit for bearing in bearings], float), rubber, stops
+    return Bearings(
+        slides=slides,
+        radius=column("radius"),
+        stiffness=column("stiffness"),
+        vertical_stiffness=column("vertical_stiffness"),
+        fast_friction=column("friction"),
+        slow_friction=column("slow_friction"),
+        rate=column("rate"),
+        coupled=column("coupled", bool),
+        limit=column("limit"),
+        rubber=rubber,
+        stops=stops,
+    )
 
 
 def _interface(structure: Structure, assembly: Assembly) -> tuple[np.ndarray, sparse.csr_array]:

@@ -173,11 +173,23 @@ def _gather_pushes(springs: Springs, state: State, work: HingeWork) -> None:
 
 
 @step
+def _work_out(springs: Springs, stepper: Stepper, j: int) -> None:
+    """What a unit push on one deformation does to the frame, and to every deformation."""
+    moved, row = stepper.from_hinges[j], stepper.hinge_flexibility[j]
+    add_padded(stepper.inverse, springs.load[j], 1.0, moved)
+    copy(springs.flexibility[j], row)
+    add_padded(springs.deformation, moved, stepper.gain, row)
+    stepper.known[j] = True
+
+
+@step
 def _bring_into_play(springs: Springs, stepper: Stepper, work: HingeWork, spring: int) -> None:
     """With the other springs of its hinge."""
     at, first = work.counts[PLACES], springs.first[spring]
     for k in range(springs.width[spring]):
         j = first + np.uint64(k)
+        if not stepper.known[j]:
+            _work_out(springs, stepper, j)
         row, spread = stepper.hinge_flexibility[j], work.push
         clear(spread[: at + k + 4])
         for turn in range(work.counts[SPRINGS]):
