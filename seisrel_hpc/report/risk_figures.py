@@ -136,7 +136,7 @@ def cost(findings: Findings) -> Figure:
         lower.set_xlabel("Isolation degree, and R in m")
         upper.set_title(code)
     for first in (axes[0], axes[len(codes)]):
-        first.set_ylim(bottom=0)
+        first.set_ylim(0, 1.05 * first.get_ylim()[1])
     figure.supylabel(f"Present cost (thousand {job['cost']['currency']})", size="medium")
     figure.legend(handles=[*axes[0].lines, *axes[-1].lines], loc="outside upper center", ncols=3)
     return figure
