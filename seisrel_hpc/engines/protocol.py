@@ -63,14 +63,10 @@ def reported(structure: Structure, responses: dict[str, np.ndarray]) -> dict[str
     A building that does not come to rest has no residual drift.
     """
     return {
-        name: _cut(np.asarray(responses[name]), shape)
+        name: np.asarray(responses[name])[tuple(map(slice, shape))]
         for name, shape in response_shapes(structure).items()
         if name != "residual_drift" or name in responses
     }
-
-
-def _cut(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    return values[() if values.shape == shape else tuple(map(slice, shape))]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ class Rotations:
     def __init__(self, structure: Structure) -> None:
         hinges = structure.hinges()
         self.in_column = np.array([structure.is_column(member) for member, _ in hinges], bool)
-        self._kinds = np.array([~self.in_column, self.in_column])
         self.ultimate = np.array([hinge.ultimate for _, hinge in hinges]).reshape(-1, 2)
         self._places, start = np.full((len(hinges), 2), -1), 0
         for places, (_, hinge) in zip(self._places, hinges, strict=True):
@@ -26,6 +25,6 @@ class Rotations:
 
     def largest(self, deformations: np.ndarray) -> np.ndarray:
         """(..., 2): in a beam, and in a column."""
-        both = self.of(deformations)
-        sizes = np.hypot(both[..., None, :, 0], both[..., None, :, 1])
-        return np.asarray(np.where(self._kinds, sizes, 0.0).max(axis=-1, initial=0))
+        sizes = np.hypot(*self.of(deformations).T)
+        kinds = (~self.in_column, self.in_column)
+        return np.array([sizes[kind].max(axis=0, initial=0) for kind in kinds]).T

@@ -59,7 +59,6 @@ class Condensed:
             floors=_triplets(self.floors),
             collapse_drift=float(structure.collapse_drift),
         )
-        self._upright_entries = self._upright[self.frame.undamped[:2]]
         laws = [(d.coefficient, 1 / d.exponent, d.stiffness) for d in structure.dampers]
         self.dampers = Dampers(_triplets(self._strokes), *np.reshape(laws, (-1, 3)).T.copy())
         self._bearings = _bearings(structure.bearings, self.slides)
@@ -78,7 +77,8 @@ class Condensed:
         other.factors, other.damping, other._steppers = by, by.damping(self.damping), {}
         other.heavier = heavier
         other.gravity, other.hinge_offset = heavier * self.gravity, heavier * self.hinge_offset
-        (rows, columns, undamped), upright = self.frame.undamped, self._upright_entries
+        rows, columns, undamped = self.frame.undamped
+        upright = self._upright[rows, columns]
         other.frame = self.frame._replace(
             mass=heavier * self.frame.mass,
             ground_mass=heavier * self.frame.ground_mass,

@@ -53,10 +53,9 @@ def make_springs(
 
 def strengthened(springs: Springs, factor: float) -> Springs:
     """Forces and deformations grow alike, so every slope stays."""
-    backbone = factor * springs.backbone
-    for slope in (laws.HARDENING, laws.SOFTENING):
-        backbone[..., slope] = springs.backbone[..., slope]
-    return springs._replace(backbone=backbone)
+    columns = np.full(6, factor)
+    columns[[laws.HARDENING, laws.SOFTENING]] = 1.0
+    return springs._replace(backbone=springs.backbone * columns)
 
 
 def unloaded_memory(springs: Springs) -> np.ndarray:
